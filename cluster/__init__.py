@@ -1,0 +1,1 @@
+"""Islands, topologies and migration, on Ray actors or on threads."""

@@ -1,0 +1,1 @@
+"""A container and truck loading optimiser."""

@@ -1,0 +1,1 @@
+"""The command line, the run store, reports and benchmarks."""
