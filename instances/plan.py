@@ -1,8 +1,8 @@
-"""A loading plan as frozen data."""
+"""A loading plan as frozen data. Whether it makes sense is the checker's business."""
 
 from dataclasses import dataclass
 
-from estiba.instances.instance import Model
+from estiba.instances.model import Model, Stop, Text, Whole
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,17 +21,29 @@ class Placement:
 class Load(Model):
     """One container in use, with its pieces in loading order."""
 
-    name: str
+    name: Text
+    """The name of its type in the instance."""
     placements: tuple[Placement, ...]
+    """Its pieces, in loading order."""
 
 
 class Unplaced(Model):
-    cargo: str
-    quantity: int
+    """Pieces of one cargo that stay behind."""
+
+    cargo: Text
+    """The cargo's name."""
+    quantity: Whole
+    """How many stay behind."""
     reason: str | None = None
+    """Why they do."""
 
 
 class Plan(Model):
+    """Where every piece goes."""
+
     containers: tuple[Load, ...]
+    """The containers in use."""
     unplaced: tuple[Unplaced, ...] = ()
-    route: tuple[str | int, ...] | None = None
+    """What stays behind. Placed and unplaced add up to the quantities."""
+    route: tuple[Stop, ...] | None = None
+    """The stops in delivery order."""

@@ -1,0 +1,107 @@
+"""The plan checker: every rule, judged from the instance and the plan alone."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from estiba.instances.checking.access import lifo_faults, loading_faults
+from estiba.instances.checking.fault import Fault
+from estiba.instances.checking.geometry import fit_faults, overlap_faults
+from estiba.instances.checking.stacking import find_contacts, stacking_faults
+from estiba.instances.checking.weight import weight_faults
+from estiba.instances.instance import Container, Instance, Rules, Size, orientations, stop_order
+from estiba.instances.model import shown
+from estiba.instances.pieces import Pieces
+from estiba.instances.plan import Load, Plan
+
+__all__ = ["Fault", "check"]
+
+
+def check(instance: Instance, plan: Plan) -> list[Fault]:
+    """The ways in which a plan breaks the instance's rules; empty if it keeps them all.
+
+    A rule that is broken very often in one container is reported only for some of the pieces.
+    """
+    placed = Counter(placement.cargo for load in plan.containers for placement in load.placements)
+    faults = [*_container_faults(instance, plan), *_quantity_faults(instance, plan, placed)]
+    route = plan.route or stop_order(instance)
+    if route_fault := _route_fault(instance, route):
+        faults.append(route_fault)
+        route = stop_order(instance)
+    turns: dict[str | int | None, int] = {stop: turn for turn, stop in enumerate(route)}
+    turns[None] = len(route)
+
+    containers = {container.name: container for container in instance.containers}
+    cargo = {entry.name: entry for entry in instance.cargo if entry.name in placed}
+    allowed = {name: orientations(entry) for name, entry in cargo.items()}
+    all_known = len(cargo) == len(placed)
+    previous: Load | None = None
+    found: list[Fault] = []
+    for number, load in enumerate(plan.containers):
+        if load.name not in containers or not load.placements:
+            continue
+        if not all_known and any(placement.cargo not in cargo for placement in load.placements):
+            continue
+        if load != previous:  # a large order repeats one load many times
+            pieces = Pieces.of(load.placements, cargo)
+            previous, found = load, list(_load_faults(pieces, containers[load.name], instance.rules, allowed, turns))
+        faults += (replace(fault, container=number) for fault in found)
+    return faults
+
+
+def _load_faults(
+    pieces: Pieces,
+    container: Container,
+    rules: Rules,
+    allowed: dict[str, list[Size]],
+    turns: Mapping[str | int | None, int],
+) -> Iterator[Fault]:
+    yield from fit_faults(pieces, container, allowed)
+    yield from weight_faults(pieces, container, rules)
+    # "On" and "behind" mean nothing among pieces that have no volume, or that share some.
+    if (pieces.size <= 0).any():
+        return
+    if overlaps := list(overlap_faults(pieces)):
+        yield from overlaps
+        return
+    contacts = find_contacts(pieces, rules)
+    yield from stacking_faults(pieces, contacts, rules)
+    yield from loading_faults(pieces, contacts, rules)
+    if rules.lifo:
+        yield from lifo_faults(pieces, turns)
+
+
+def _container_faults(instance: Instance, plan: Plan) -> Iterator[Fault]:
+    available = {container.name: container.count for container in instance.containers}
+    for name, used in Counter(load.name for load in plan.containers).items():
+        if name not in available:
+            yield Fault("containers", f"the instance has no container {shown(name)}")
+        elif (count := available[name]) is not None and used > count:
+            yield Fault("count", f"the plan uses {used} of container {shown(name)}, which has a count of {count}")
+    for number, load in enumerate(plan.containers):
+        if not load.placements:
+            yield Fault("containers", "it is empty", container=number)
+
+
+def _quantity_faults(instance: Instance, plan: Plan, placed: Counter[str]) -> Iterator[Fault]:
+    unplaced: Counter[str] = Counter()
+    for entry in plan.unplaced:
+        unplaced[entry.cargo] += entry.quantity
+    for name in sorted({*placed, *unplaced} - {cargo.name for cargo in instance.cargo}):
+        yield Fault("cargo", f"the instance has no cargo {shown(name)}")
+    for cargo in instance.cargo:
+        loaded, left = placed[cargo.name], unplaced[cargo.name]
+        if left < 0 or loaded + left != cargo.quantity:
+            message = f"{shown(cargo.name)} has {loaded} placed and {left} unplaced, but a quantity of {cargo.quantity}"
+            yield Fault("quantity", message)
+        if loaded < cargo.min_quantity:
+            yield Fault("min_quantity", f"{shown(cargo.name)} has {loaded} placed, and needs {cargo.min_quantity}")
+
+
+def _route_fault(instance: Instance, route: tuple[str | int, ...]) -> Fault | None:
+    stops = stop_order(instance)
+    if Counter(route) != Counter(stops):
+        return Fault("route", f"the route must visit each stop once, and the stops are {list(stops)}")
+    if route != stops and instance.distances is None:
+        return Fault("route", f"without distances, the route must be {list(stops)}")
+    return None

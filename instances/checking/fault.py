@@ -1,0 +1,35 @@
+"""One way in which a plan breaks a rule."""
+
+from dataclasses import dataclass
+
+from estiba.instances.pieces import Ints, Mask
+
+# One fault rejects a plan. Listing every one could take a time that is quadratic in the pieces.
+FAULTS_PER_RULE = 20
+# Weights and shares are floats, and are compared with this relative tolerance. Geometry is exact.
+TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A broken rule. `container` and `pieces` index the plan's lists from 0; the text counts from 1."""
+
+    rule: str
+    message: str
+    pieces: tuple[int, ...] = ()
+    container: int | None = None
+
+    def __str__(self) -> str:
+        place = "" if self.container is None else f"container {self.container + 1}: "
+        return f"{place}{self.rule}: {self.message}"
+
+
+def first_few(broken: Mask) -> list[int]:
+    """The first indices at which a rule is broken."""
+    found: list[int] = broken.nonzero()[0][:FAULTS_PER_RULE].tolist()
+    return found
+
+
+def first_pairs(pairs: Ints) -> list[tuple[int, int]]:
+    """The first columns of an array of two rows."""
+    return [(one, other) for one, other in pairs[:, :FAULTS_PER_RULE].T.tolist()]

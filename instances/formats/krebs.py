@@ -1,0 +1,86 @@
+"""Corinna Krebs's labelled text format for routing with three-dimensional loading. A file holds one instance."""
+
+from collections import Counter
+from typing import Any
+
+from estiba.instances.errors import InputError
+from estiba.instances.formats.lines import Lines
+from estiba.instances.instance import SIDES
+from estiba.instances.limits import MAX_ENTRIES
+from estiba.instances.model import shown
+
+SUPPORT = 0.75  # as in Gendreau, Iori, Laporte and Martello (2006)
+DEMANDS = "DEMANDS PER CUSTOMER"
+
+
+def read_krebs(lines: Lines) -> list[dict[str, Any]]:
+    """The file's instance: each customer is a stop, and each item type of each customer is a cargo."""
+    labels = _labelled(lines, until="VEHICLE") | _labelled(lines, until="CUSTOMERS")
+
+    def figure(label: str) -> float:
+        try:
+            return float(labels[label])
+        except (KeyError, ValueError):
+            raise InputError(f"{lines.origin}: the header needs {label}, followed by a number") from None
+
+    while lines.words("ITEMS") != ["ITEMS"]:
+        pass  # coordinates and time windows belong to the routing problem
+    cargo = _demands(lines, _item_types(lines))
+    pieces = sum(entry["quantity"] for entry in cargo)
+    if pieces != figure("Number_of_Items"):
+        raise InputError(f"{lines.origin}: Number_of_Items is {labels['Number_of_Items']}, but {pieces} are demanded")
+    size = {side: figure(f"CargoSpace_{side.title()}") for side in SIDES}
+    return [
+        {
+            "name": labels.get("Name"),
+            "containers": [{"name": "truck", **size, "max_weight": figure("Mass_Capacity")}],
+            "cargo": cargo,
+            "stops": sorted({entry["stop"] for entry in cargo}),
+            "rules": {"support": SUPPORT},
+        }
+    ]
+
+
+def _labelled(lines: Lines, until: str) -> dict[str, str]:
+    labels = {}
+    while (words := lines.words(until)) != [until]:
+        if words[0] in labels:
+            raise lines.error(f"{shown(words[0])} is given twice")
+        labels[words[0]] = " ".join(words[1:])
+    return labels
+
+
+def _item_types(lines: Lines) -> dict[str, dict[str, Any]]:
+    titles = ["Type", "Length", "Width", "Height", "Mass", "Fragility"]
+    if lines.words("the titles of the items' columns")[: len(titles)] != titles:
+        raise lines.error(f"expected the titles {' '.join(titles)}")
+    types: dict[str, dict[str, Any]] = {}
+    while lines.ahead != DEMANDS.split():
+        name, *figures = lines.words(f"an item type or {DEMANDS}", 6, 7)
+        if name in types:
+            raise lines.error(f"item type {shown(name)} is given twice")
+        types[name] = {
+            **{key: lines.number(word, f"a {key}") for key, word in zip((*SIDES, "weight"), figures, strict=False)},
+            "fragile": lines.flag(figures[4], "the fragility"),
+        }
+    lines.words(DEMANDS)
+    return types
+
+
+def _demands(lines: Lines, types: dict[str, dict[str, Any]]) -> list[dict[str, Any]]:
+    lines.words("the titles of the demands' columns")
+    demands: Counter[tuple[int, str]] = Counter()
+    while lines.ahead:
+        customer, *pairs = lines.words("a customer's demand")
+        if len(pairs) % 2:
+            raise lines.error("expected a customer, then pairs of item type and quantity")
+        for name, quantity in zip(pairs[::2], pairs[1::2], strict=True):
+            if name not in types:
+                raise lines.error(f"item type {shown(name)} is not among the ITEMS")
+            demands[lines.whole(customer, "a customer's number"), name] += lines.whole(quantity, "a quantity")
+        if len(demands) > MAX_ENTRIES:
+            raise lines.error(f"there are more than the limit of {MAX_ENTRIES:,} cargo types")
+    return [
+        {"name": f"{name} for {stop}", **types[name], "quantity": quantity, "stop": stop}
+        for (stop, name), quantity in demands.items()
+    ]

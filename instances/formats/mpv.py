@@ -1,0 +1,28 @@
+"""The bin packing instances of Martello, Pisinger and Vigo (2000): fixed orientation, no support, fewest bins."""
+
+from typing import Any
+
+from estiba.instances.formats.lines import Lines
+from estiba.instances.limits import MAX_ENTRIES
+
+FILE_SIDES = ("length", "height", "width")  # the file's W, H and D, so that its height points up
+
+
+def read_mpv(lines: Lines) -> list[dict[str, Any]]:
+    """Every instance of the file."""
+    instances = []
+    while lines.ahead:
+        lines.numbers("an instance's number and its two bounds", 3)
+        count, *size = lines.numbers("the number of boxes and the bin's three sides", 4)
+        boxes = [lines.numbers("a box's three sides", 3) for _ in range(lines.count(count, "the boxes", MAX_ENTRIES))]
+        instances.append(
+            {
+                "containers": [{"name": "bin", **dict(zip(FILE_SIDES, size, strict=True))}],
+                "cargo": [
+                    {"name": str(number), **dict(zip(FILE_SIDES, box, strict=True)), "rotation": "fixed"}
+                    for number, box in enumerate(boxes, 1)
+                ],
+                "rules": {"support": 0},
+            }
+        )
+    return instances

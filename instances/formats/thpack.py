@@ -1,0 +1,70 @@
+"""OR-Library's thpack format: the BR sets, Loh and Nee, Ivancic, and BR with weights and profits."""
+
+from math import prod
+from typing import Any
+
+from estiba.instances.formats import br
+from estiba.instances.formats.lines import Lines
+from estiba.instances.instance import SIDES
+from estiba.instances.limits import MAX_COUNT, MAX_ENTRIES
+
+MILLIGRAMS_PER_KG = 10**6
+# Cargo of this many containers' volume is meant for several. The single-container sets stay below it.
+MANY_CONTAINERS = 1.5
+
+
+def read_thpack(lines: Lines) -> list[dict[str, Any]]:
+    """Every instance of the file."""
+    count = lines.count(lines.words("the number of instances", 1)[0], "the number of instances", MAX_COUNT)
+    instances, seeded = [], False
+    for _ in range(count):
+        seeded |= len(lines.numbers("an instance's number, and perhaps its seed", 1, 2)) == 2
+        instances.append(_instance(lines))
+    if lines.ahead:
+        lines.words("more")
+        raise lines.error(f"the file goes on after the {count} instances that its first line announces")
+    # The format does not say how many containers there are, so the file as a whole has to show it.
+    if not seeded and all(map(_needs_many_containers, instances)):
+        for instance in instances:
+            del instance["containers"][0]["count"]
+    return instances
+
+
+def _instance(lines: Lines) -> dict[str, Any]:
+    size = tuple(lines.numbers("the container's length, width and height", 3))
+    container = {"name": "container", **dict(zip(SIDES, size, strict=True)), "count": 1}
+    instance: dict[str, Any] = {"containers": [container]}
+    if size == br.CONTAINER_CM:
+        container["name"], instance["length_unit"] = br.CONTAINER_NAME, "cm"
+    [figure] = lines.numbers("the number of box types", 1)
+    weighted = len(lines.ahead) == 1
+    if weighted:
+        container["max_weight"], instance["weight_unit"] = figure / MILLIGRAMS_PER_KG, "kg"
+        [figure] = lines.numbers("the number of box types", 1)
+    types = lines.count(figure, "the number of box types", MAX_ENTRIES)
+    return instance | {"cargo": [_cargo(lines, weighted) for _ in range(types)]}
+
+
+def _cargo(lines: Lines, weighted: bool) -> dict[str, Any]:
+    what = "a box type: its number, three sides each with a flag, and a quantity"
+    row = lines.numbers(f"{what}, weight and profit", 10) if weighted else lines.numbers(what, 7, 8)
+    if len(row) == 7:
+        # Three lines of the published thpack9.txt lack their second flag. Any other short line is damage.
+        if row != [3, 6, 1, 9, 12, 1, 20]:
+            raise lines.error(f"expected {what}, found only 7 numbers")
+        row.insert(4, 1.0)
+    vertical = [side for side, flag in zip(SIDES, row[2:7:2], strict=True) if lines.flag(flag, "a side's flag")]
+    if not vertical:
+        raise lines.error("all three flags are 0, so the box has no way to stand")
+    cargo = {
+        "name": str(lines.whole(row[0], "a box type's number")),
+        **dict(zip(SIDES, row[1:6:2], strict=True)),
+        "quantity": lines.whole(row[7], "a quantity"),
+        "vertical": vertical,
+    }
+    return cargo | {"weight": row[8] / MILLIGRAMS_PER_KG, "value": row[9]} if weighted else cargo
+
+
+def _needs_many_containers(instance: dict[str, Any]) -> bool:
+    offered = sum(prod(cargo[side] for side in SIDES) * cargo["quantity"] for cargo in instance["cargo"])
+    return bool(offered > MANY_CONTAINERS * prod(instance["containers"][0][side] for side in SIDES))

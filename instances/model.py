@@ -1,0 +1,160 @@
+"""What the data classes share: strict kinds of value, and errors that a user can act on."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
+from numbers import Integral
+from typing import Annotated, Any, ClassVar, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from estiba.instances.errors import InputError
+from estiba.instances.limits import MAX_AMOUNT, MAX_COUNT, MAX_LENGTH, MAX_NAME_LENGTH
+
+# Words that people reach for, and that no measure of spelling would lead to the right key.
+SYNONYMS = {
+    "qty": "quantity",
+    "count": "quantity",
+    "quantity": "count",
+    "mass": "weight",
+    "weight": "max_weight",
+    "payload": "max_weight",
+    "depth": "length",
+    "id": "name",
+    "items": "cargo",
+    "boxes": "cargo",
+    "bins": "containers",
+    "stackable": "max_load",
+    "orientation": "rotation",
+}
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it: short, and on one line."""
+    if isinstance(value, Mapping):
+        return "an object"
+    if isinstance(value, list | tuple):
+        return "a list"
+    text = json.dumps(value) if value is None or isinstance(value, bool) else repr(value)
+    text = text.removesuffix(".0")
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A question that offers the known word nearest to `word`; empty if none is near."""
+    by_lower_case = {candidate.lower(): candidate for candidate in known}
+    nearest = get_close_matches(word[:100].lower(), by_lower_case, n=1, cutoff=0.5)
+    return f"; did you mean {shown(by_lower_case[nearest[0]])}?" if nearest else ""
+
+
+def _whole(value: object) -> object:
+    """5.0 and numpy's integers count as whole numbers; true and "5" do not."""
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else value
+    return int(value) if isinstance(value, Integral) and not isinstance(value, bool) else value
+
+
+def _not_blank(name: str) -> str:
+    if not name.strip():
+        raise ValueError("must not be blank")
+    return name
+
+
+def _stop(value: object) -> object:
+    """A stop keeps its JSON type, so that a plan's route equals the stops as the user wrote them."""
+    value = _whole(value)
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise ValueError(f"must be text or a whole number, not {shown(value)}")
+    if isinstance(value, int) and abs(value) >= 2**63:
+        raise ValueError("is too large a number; write it as text")
+    return value
+
+
+Number = Annotated[float, Field(strict=True)]
+Length = Annotated[Number, Field(gt=0, le=MAX_LENGTH)]
+Amount = Annotated[Number, Field(ge=0, le=MAX_AMOUNT)]
+Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
+Count = Annotated[int, Field(strict=True, ge=0, le=MAX_COUNT), BeforeValidator(_whole)]
+Flag = Annotated[bool, Field(strict=True)]
+Text = Annotated[str, Field(strict=True, max_length=MAX_NAME_LENGTH)]
+Name = Annotated[Text, AfterValidator(_not_blank)]
+Stop = Annotated[Name | int, Field(union_mode="smart"), BeforeValidator(_stop)]
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+    # Keys that are known, but belong in another place.
+    misplaced: ClassVar[Mapping[str, str]] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_without_nulls(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        known = cls.model_fields
+        for key in data:
+            if key not in known:
+                raise ValueError(f"unknown key {shown(key)}{cls._advice(str(key))}")
+        return {key: value for key, value in data.items() if value is not None}
+
+    @classmethod
+    def _advice(cls, key: str) -> str:
+        if key in cls.misplaced:
+            return f"; it belongs under {cls.misplaced[key]!r}"
+        synonym = SYNONYMS.get(key.lower())
+        word = synonym if synonym in cls.model_fields else key
+        return suggestion(word or key, cls.model_fields) or f"; the keys here are {', '.join(cls.model_fields)}"
+
+
+M = TypeVar("M", bound=Model)
+
+CAUSES = {
+    "missing": "is missing",
+    "float_type": "must be a number, not {input}",
+    "finite_number": "must be a finite number, not {input}",
+    "int_type": "must be a whole number, not {input}",
+    "bool_type": "must be true or false, not {input}",
+    "string_type": "must be text in quotes, not {input}",
+    "string_too_long": "must have at most {max_length} characters",
+    "string_unicode": "is not valid Unicode text",
+    "tuple_type": "must be a list, not {input}",
+    "model_type": "must be an object, not {input}",
+    "literal_error": "must be {expected}, not {input}",
+    "greater_than": "must be greater than {gt}, not {input}",
+    "greater_than_equal": "must be at least {ge}, not {input}",
+    "less_than_equal": "must be at most {le}, not {input}",
+    "too_short": "must not be empty",
+    "too_long": "must have at most {max_length} entries",
+    "value_error": "{error}",
+}
+
+
+def validated(model: type[M], data: object, origin: str) -> M:
+    """Build a model, or raise one InputError that names `origin`, the place and the cause."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as errors:
+        error = errors.errors(include_url=False)[0]
+        details = {key: _figure(value) for key, value in error.get("ctx", {}).items()}
+        wording = CAUSES.get(error["type"])
+        cause = wording.format(input=shown(error["input"]), **details) if wording else error["msg"]
+        raise InputError(": ".join(filter(None, (origin, _place(data, error["loc"]), cause)))) from None
+
+
+def _figure(value: object) -> object:
+    return f"{value:,}".removesuffix(".0") if isinstance(value, int | float) else value
+
+
+def _place(data: object, path: Sequence[str | int]) -> str:
+    """Such as `cargo entry 3 ('kettles'), length`."""
+    words: list[str] = []
+    for step in path:
+        if isinstance(step, str) and isinstance(data, Mapping):
+            data = data.get(step)
+            words.append(step)
+        elif isinstance(step, int) and isinstance(data, list | tuple):
+            data = data[step] if step < len(data) else None
+            name = data.get("name") if isinstance(data, Mapping) else None
+            words[-1] += f" entry {step + 1}" + (f" ({shown(name)})" if isinstance(name, str) else "")
+    return ", ".join(words)

@@ -1,0 +1,64 @@
+"""The `estiba` command. Each subcommand is imported only when it is asked for, so that help comes at once."""
+
+import os
+from importlib import import_module
+from typing import Any
+
+import click
+
+from estiba.instances.errors import InputError
+
+# Name -> the module whose `command` runs it, and its line in the help.
+COMMANDS = {
+    "solve": ("estiba.jobs.cli.solve", "Find a loading plan and record the run."),
+    "check": ("estiba.jobs.cli.check", "Say whether a plan keeps every rule."),
+    "convert": ("estiba.jobs.cli.convert", "Print an input as JSON, exactly as it was understood."),
+    "schema": ("estiba.jobs.cli.schema", "Print the JSON Schema of an instance or a plan."),
+}
+
+
+class BadInput(click.ClickException):
+    exit_code = 2
+
+
+class LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(COMMANDS[cmd_name][0]).command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Run the subcommand, and turn whatever it raises into one message and an exit status."""
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except InputError as error:
+            raise BadInput(str(error)) from error
+        except Exception as error:
+            if os.environ.get("ESTIBA_TRACEBACK"):
+                raise
+            raise click.ClickException(
+                f"{type(error).__name__}: {error}\nSet ESTIBA_TRACEBACK=1 to see where this happened."
+            ) from error
+
+
+@click.group("estiba", cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="estiba", prog_name="estiba")
+def main() -> None:
+    """Plan how to load containers and trucks.
+
+    \b
+    Examples:
+      estiba solve order.json --plan plan.json
+      estiba check order.json plan.json
+      estiba convert BR7:1
+    """
