@@ -1,1 +1,65 @@
-"""A container and truck loading optimiser."""
+"""A container and truck loading optimiser.
+
+instance = estiba.read("order.json")
+result = estiba.solve(instance, time=10)
+faults = estiba.check(instance, result.plan)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from estiba.instances.checking import Fault, check
+    from estiba.instances.errors import InputError
+    from estiba.instances.instance import Axle, Cargo, Container, Instance, Rules
+    from estiba.instances.plan import Load, Placement, Plan, Unplaced
+    from estiba.instances.reading import read
+    from estiba.jobs.result import Result
+    from estiba.jobs.solving import solve
+    from estiba.jobs.store.reader import Store
+
+    __version__: str
+
+__all__ = [
+    "Axle",
+    "Cargo",
+    "Container",
+    "Fault",
+    "InputError",
+    "Instance",
+    "Load",
+    "Placement",
+    "Plan",
+    "Result",
+    "Rules",
+    "Store",
+    "Unplaced",
+    "check",
+    "read",
+    "solve",
+]
+
+# Each name is imported when first used, as every command and every Ray worker imports this file.
+_HOMES = {
+    "instances.checking": ("Fault", "check"),
+    "instances.errors": ("InputError",),
+    "instances.instance": ("Axle", "Cargo", "Container", "Instance", "Rules"),
+    "instances.plan": ("Load", "Placement", "Plan", "Unplaced"),
+    "instances.reading": ("read",),
+    "jobs.result": ("Result",),
+    "jobs.solving": ("solve",),
+    "jobs.store.reader": ("Store",),
+}
+
+if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("estiba")
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"estiba.{module}"), name)
+        raise AttributeError(f"module 'estiba' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,34 @@
+"""Which searches a run's islands use."""
+
+import contextlib
+import math
+import os
+from pathlib import Path
+
+from estiba.cluster.settings import Settings
+from estiba.instances.errors import InputError
+from estiba.solver.problem import Problem
+from estiba.solver.searches import check_search, default_mix
+
+# A repeatable run must give the same plan on every machine, so its default mix is made for this many cores everywhere.
+LOCKSTEP_CORES = 2
+
+
+def local_cores() -> int:
+    """The cores that this process may use, within its affinity and its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with contextlib.suppress(OSError, ValueError):  # no cgroup, or a quota of "max"
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        cores = min(cores, math.ceil(int(quota) / int(period)))
+    return cores
+
+
+def choose_searches(problem: Problem, settings: Settings, cores: int) -> list[str]:
+    """The search of each island. Raises InputError for one that cannot take the problem or its parameters."""
+    mix = settings.islands or default_mix(problem, LOCKSTEP_CORES if settings.lockstep else cores)
+    for name in settings.parameters:
+        if not mix.get(name):
+            raise InputError(f"parameters are set for {name}, but the islands run only {', '.join(mix)}")
+    for name in mix:
+        check_search(name, problem, settings.parameters.get(name, {}))
+    return [name for name, count in mix.items() for _ in range(count)]

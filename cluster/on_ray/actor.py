@@ -1,0 +1,32 @@
+"""The Ray actor: a thin shell around one Island."""
+
+import os
+import pickle
+import queue
+import threading
+
+import ray
+
+from estiba.cluster.messages import Event
+
+
+class IslandActor:
+    def __init__(self, charter: bytes, home: str | None) -> None:
+        if home is not None:
+            # A private Ray has a home of its own, and the compiled kernels are cached under the user's.
+            os.environ["HOME"] = home
+        from estiba.solver.compiling import ensure_compiled
+
+        ensure_compiled(lambda message: None)
+        from estiba.cluster.island import Island
+
+        self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
+        self._island = Island(pickle.loads(charter), self._events.put, ray.get_runtime_context().get_node_id())
+        threading.Thread(target=self._island.run, daemon=True).start()
+
+    def deliver(self, order: bytes) -> None:
+        self._island.deliver(pickle.loads(order))
+
+    def next_event(self) -> bytes:
+        """Blocks, so the actor needs a second thread for `deliver`."""
+        return pickle.dumps(self._events.get())

@@ -1,0 +1,106 @@
+"""The coordinator's end of the gateway. It never imports Ray."""
+
+import contextlib
+import os
+import pickle
+import queue
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, cast
+
+from estiba.cluster.executor import ClusterError
+from estiba.cluster.messages import Charter, Event, Lost, Order
+from estiba.cluster.mix import local_cores
+from estiba.cluster.on_ray import private
+from estiba.cluster.on_ray.wire import Packet, read_packets, write_packet
+
+POLL_SECONDS = 0.05
+EXIT_SECONDS = 5
+
+
+class RayExecutor:
+    """Islands on the cluster at `address`, or else on a private Ray, which starts at once."""
+
+    def __init__(self, address: str | None) -> None:
+        self._address = address
+        self._folder = private.make_folder()
+        self._log = self._folder / "gateway.log"
+        self._packets: queue.SimpleQueue[Packet | None] = queue.SimpleQueue()  # None: the gateway has gone
+        self._islands: set[int] = set()
+        environment = dict(os.environ) if address else private.prepare_environment(self._folder)
+        # Under `uv run`, Ray would upload the current folder and build an environment for each worker.
+        environment["RAY_ENABLE_UV_RUN_RUNTIME_ENV"] = "0"
+        arguments = [str(self._folder), str(local_cores()), str(Path.home()), address or ""]
+        with self._log.open("wb") as log:
+            self._gateway = subprocess.Popen(
+                [sys.executable, "-P", "-m", "estiba.cluster.on_ray.gateway", *arguments],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                env=environment,
+                cwd=None if address else self._folder,  # Ray puts this folder on its workers' import path
+                start_new_session=True,  # Ctrl-C reaches the coordinator alone
+            )
+        self._to_gateway = cast(IO[bytes], self._gateway.stdin)
+        threading.Thread(target=self._read, name="estiba-gateway", daemon=True).start()
+
+    def open(self, cancelled: Callable[[], bool]) -> int:
+        while not cancelled():
+            with contextlib.suppress(queue.Empty):
+                if (packet := self._packets.get(timeout=POLL_SECONDS)) is not None:
+                    return packet.number
+                if self._address:
+                    raise ClusterError(f"cannot use the Ray cluster at {self._address}: {self._last_words()}")
+                raise ClusterError(f"Ray did not start (--no-ray runs without it): {self._last_words()}")
+        return local_cores()
+
+    def launch(self, charter: Charter) -> None:
+        self._islands.add(charter.island)
+        self._write(Packet("launch", charter.island, pickle.dumps(charter)))
+
+    def send(self, island: int, order: Order) -> None:
+        self._write(Packet("order", island, pickle.dumps(order)))
+
+    def receive(self, timeout: float) -> Event | None:
+        try:
+            packet = self._packets.get(timeout=timeout)
+        except queue.Empty:
+            return None
+        if packet is None:
+            if not self._islands:
+                return None
+            self._packets.put(None)  # again, for each island in turn
+            return Lost(self._islands.pop(), f"Ray's driver ended: {self._last_words()}")
+        if packet.kind == "lost":
+            return Lost(packet.number, packet.payload.decode().strip())
+        return cast(Event, pickle.loads(packet.payload))
+
+    def close(self) -> None:
+        with contextlib.suppress(OSError):
+            self._to_gateway.close()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._gateway.wait(EXIT_SECONDS)
+        # For a gateway that hung, or died before it could clean up.
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._gateway.pid, signal.SIGKILL)
+        self._gateway.wait()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _read(self) -> None:
+        with cast(IO[bytes], self._gateway.stdout) as pipe:
+            for packet in read_packets(pipe):
+                self._packets.put(packet)
+        self._packets.put(None)
+
+    def _write(self, packet: Packet) -> None:
+        with contextlib.suppress(BrokenPipeError):  # `receive` reports the gateway's end
+            write_packet(self._to_gateway, packet)
+
+    def _last_words(self) -> str:
+        lines = self._log.read_text(errors="replace").strip().splitlines()
+        return lines[-1] if lines else "it gave no reason"

@@ -1,0 +1,69 @@
+"""A private Ray: on loopback only, silent to the outside, and apart from any other Ray on the machine."""
+
+import contextlib
+import os
+import secrets
+import site
+import tempfile
+from pathlib import Path
+
+# Ray's sockets lie some 70 characters below its folder, and a socket's path may have 103.
+LONGEST_TEMP_PATH = 16
+OBJECT_STORE_BYTES = 256 * 2**20
+
+
+def make_folder() -> Path:
+    """A folder for all of Ray's files, open to this user alone."""
+    parent = tempfile.gettempdir()
+    return Path(tempfile.mkdtemp(prefix="estiba-", dir=parent if len(parent) <= LONGEST_TEMP_PATH else "/tmp"))
+
+
+def prepare_environment(folder: Path) -> dict[str, str]:
+    """The environment of a private Ray that lives in `folder`."""
+    # Ray probes the clouds' metadata addresses, even with usage statistics off, unless its home holds this file.
+    (folder / "ray_bootstrap_config.yaml").write_text("{}")
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("RAY_")}
+    if paths := environment.get("PYTHONPATH"):  # the gateway runs in another folder
+        environment["PYTHONPATH"] = os.pathsep.join(os.path.abspath(path) for path in paths.split(os.pathsep))
+    return environment | {
+        "HOME": str(folder),
+        "PYTHONUSERBASE": site.getuserbase(),  # which would move with HOME
+        "RAY_TMPDIR": str(folder),
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on every system, this means loopback only
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_AUTH_MODE": "token",  # other users of the machine can reach loopback too
+        "RAY_AUTH_TOKEN": secrets.token_hex(32),
+        "RAY_worker_niceness": "0",
+        "RAY_enable_metrics_collection": "0",
+        "RAY_task_events_report_interval_ms": "0",
+    }
+
+
+def start(folder: Path, cores: int) -> None:
+    """Start Ray and connect to it. For a process of its own, which was given the environment above."""
+    import ray
+
+    _leave_out_services()
+    ray.init(
+        address="local",
+        num_cpus=cores,
+        num_gpus=0,
+        object_store_memory=OBJECT_STORE_BYTES,
+        include_dashboard=False,
+        log_to_driver=False,
+        _temp_dir=str(folder),
+    )
+
+
+def _leave_out_services() -> None:
+    """Skip the dashboard, the autoscaler and the log monitor, which take seconds to start and serve no island.
+
+    `ray.init` has no switch for them. Under a Ray that names them otherwise they start, which is only slower.
+    """
+    with contextlib.suppress(ImportError):
+        from ray._private import node, utils
+
+        for service in ("start_api_server", "start_monitor", "start_log_monitor"):
+            setattr(node.Node, service, lambda *arguments, **options: None)
+        # The node's agent cannot be left out, but this makes it load as in Ray's minimal install.
+        utils.get_dashboard_dependency_error = lambda: ImportError("not needed")

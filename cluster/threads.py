@@ -1,0 +1,35 @@
+"""Islands on threads of this process. The kernels release the GIL, so they run in parallel."""
+
+import queue
+import threading
+from collections.abc import Callable
+
+from estiba.cluster.island import Island
+from estiba.cluster.messages import Charter, Event, Order, Stop
+from estiba.cluster.mix import local_cores
+
+
+class ThreadExecutor:
+    def __init__(self) -> None:
+        self._islands: dict[int, Island] = {}
+        self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
+
+    def open(self, cancelled: Callable[[], bool]) -> int:
+        return local_cores()
+
+    def launch(self, charter: Charter) -> None:
+        island = self._islands[charter.island] = Island(charter, self._events.put)
+        threading.Thread(target=island.run, name=f"estiba-island-{charter.island}", daemon=True).start()
+
+    def send(self, island: int, order: Order) -> None:
+        self._islands[island].deliver(order)
+
+    def receive(self, timeout: float) -> Event | None:
+        try:
+            return self._events.get(timeout=timeout)
+        except queue.Empty:
+            return None
+
+    def close(self) -> None:
+        for island in self._islands.values():
+            island.deliver(Stop())

@@ -1,0 +1,35 @@
+"""Who sends migrants to whom."""
+
+import random
+from collections.abc import Callable
+
+# The most islands that one sends to after an epoch. Without a cap, traffic would grow with the square of their number.
+FAN_OUT = 8
+
+Topology = Callable[[int, int, int, int], list[int]]  # (source, number of islands, epoch, seed) -> targets
+
+
+def ring(source: int, count: int, epoch: int, seed: int) -> list[int]:
+    """The next island."""
+    return [(source + 1) % count] if count > 1 else []
+
+
+def fully_connected(source: int, count: int, epoch: int, seed: int) -> list[int]:
+    """Every other island; of more than FAN_OUT, that many in turn."""
+    others = count - 1
+    return [(source + 1 + (epoch * FAN_OUT + step) % others) % count for step in range(min(others, FAN_OUT))]
+
+
+def at_random(source: int, count: int, epoch: int, seed: int) -> list[int]:
+    """One other island. The draw depends on the arguments alone, not on the order in which islands report."""
+    if count < 2:
+        return []
+    return [(source + random.Random(f"{seed} {source} {epoch}").randrange(1, count)) % count]
+
+
+def isolated(source: int, count: int, epoch: int, seed: int) -> list[int]:
+    """No island."""
+    return []
+
+
+TOPOLOGIES: dict[str, Topology] = {"ring": ring, "full": fully_connected, "random": at_random, "none": isolated}

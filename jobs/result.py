@@ -1,0 +1,27 @@
+"""What a run gives back."""
+
+from dataclasses import dataclass, field
+
+from estiba.instances.plan import Plan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A checked plan, its figures in the instance's units, and the run that found it."""
+
+    plan: Plan = field(repr=False)
+    run_id: str
+    store: str | None  # None if the store failed, and holds the run only in part
+    fill: float  # percent of the volume of the containers used
+    pieces: int
+    weight: float
+    cost: float
+    cost_lower_bound: float | None  # None when cargo that could be loaded is left behind
+    length: float  # used in the last container
+    route_length: float | None
+    stop_reason: str
+    seconds: float  # of search
+    seed: int
+    best_island: int | None  # None for the first construction
+    best_search: str
+    best_seconds: float

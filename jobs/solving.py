@@ -1,0 +1,80 @@
+"""`estiba.solve`."""
+
+import os
+import signal
+from collections.abc import Mapping
+
+from estiba.cluster import settings as defaults
+from estiba.cluster.settings import Settings, parse_islands, random_seed
+from estiba.instances.errors import InputError
+from estiba.instances.instance import Instance
+from estiba.jobs.interruption import catch_signals
+from estiba.jobs.observer import Observer
+from estiba.jobs.result import Result
+from estiba.jobs.store.storage import open_storage
+
+
+def solve(
+    instance: Instance,
+    *,
+    time: float | None = None,
+    epochs: int | None = None,
+    stall: float | None = None,
+    target: float | None = None,
+    seed: int | None = None,
+    islands: Mapping[str, int] | str | None = None,
+    parameters: Mapping[str, Mapping[str, object]] | None = None,
+    topology: str = defaults.DEFAULT_TOPOLOGY,
+    interval: float = defaults.DEFAULT_INTERVAL,
+    migrants: int = defaults.DEFAULT_MIGRANTS,
+    replacement: str = defaults.DEFAULT_REPLACEMENT,
+    ray: bool = True,
+    address: str | None = None,
+    store: str | os.PathLike[str] | None = None,
+) -> Result:
+    """Find a plan, check it and store the run. Ctrl-C ends the search early, with the best plan so far.
+
+    Args:
+        time: Seconds of search, start-up aside. The default is 10, or no limit with `epochs`.
+        epochs: Stop after this much counted work. With `seed`, the plan is then the same on every run.
+        stall: Stop after this many seconds without a better plan.
+        target: Stop at this fill, in percent.
+        seed: Drawn at random if not given.
+        islands: The searches and their counts, such as {"ga": 2, "beam": 1}.
+        parameters: For each search, such as {"ga": {"population": 8}}.
+        topology: Where migrants go: ring, full, random or none.
+        interval: The length of an epoch, in seconds.
+        migrants: How many elites an island sends after each epoch.
+        replacement: Whom a migrant displaces: similar, worst or random.
+        ray: False runs the islands on threads in this process.
+        address: An existing Ray cluster. Without it, a private Ray starts and ends with the run.
+        store: A folder. The default is ESTIBA_STORE, or else ./estiba-runs.
+
+    Raises:
+        InputError: The instance, a setting or the store cannot be used.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve takes an Instance, not a {type(instance).__name__}; estiba.read makes one")
+    settings = Settings(
+        time=time,
+        epochs=epochs,
+        stall=stall,
+        target=target,
+        seed=random_seed() if seed is None else seed,
+        islands=parse_islands(islands) if isinstance(islands, str) else islands,
+        parameters=dict(parameters or {}),
+        topology=topology,
+        interval=interval,
+        migrants=migrants,
+        replacement=replacement,
+        ray=ray,
+        address=address,
+    )
+    storage, observer = open_storage(store), Observer()
+    from estiba.solver.compiling import ensure_compiled
+
+    ensure_compiled(observer.warn)  # a minute's silence would look like a hang
+    from estiba.jobs.run import Run
+
+    with catch_signals(signal.SIGINT) as interrupted:
+        return Run(instance, settings, storage, observer).carry_out(interrupted)

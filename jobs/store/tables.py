@@ -1,0 +1,102 @@
+"""The tables' columns, and their files. Columns may be added, but never renamed, retyped or dropped."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+SCHEMA_VERSION = 1
+
+Row = Mapping[str, Any]
+
+TEXT, WHOLE, REAL, FLAG, MOMENT = pa.string(), pa.int64(), pa.float64(), pa.bool_(), pa.timestamp("ms", tz="UTC")
+
+
+def _table(**columns: pa.DataType) -> pa.Schema:
+    return pa.schema({"run_id": TEXT, **columns}, metadata={"estiba_schema_version": str(SCHEMA_VERSION)})
+
+
+SCHEMAS: dict[str, pa.Schema] = {
+    "runs": _table(
+        instance=TEXT,
+        instance_digest=TEXT,
+        status=TEXT,
+        stop_reason=TEXT,
+        error=TEXT,
+        started_at=MOMENT,
+        updated_at=MOMENT,
+        seconds=REAL,
+        fill=REAL,
+        pieces=WHOLE,
+        pieces_left=WHOLE,
+        value=REAL,
+        weight=REAL,
+        containers=WHOLE,
+        cost=REAL,
+        cost_lower_bound=REAL,
+        length=REAL,
+        route_length=REAL,
+        best_island=WHOLE,
+        best_search=TEXT,
+        best_seconds=REAL,
+        evaluations=WHOLE,
+        executor=TEXT,
+        islands=TEXT,
+        seed=WHOLE,
+        settings=TEXT,
+        version=TEXT,
+        schema_version=WHOLE,
+    ),
+    "instances": _table(instance=TEXT, instance_digest=TEXT, json=TEXT),
+    "islands": _table(island=WHOLE, search=TEXT, node=TEXT, host=TEXT, pid=WHOLE, seconds=REAL),
+    "progress": _table(
+        island=WHOLE,
+        epoch=WHOLE,
+        seconds=REAL,
+        fill=REAL,
+        best_fill=REAL,
+        new_best=FLAG,
+        evaluations=WHOLE,
+        busy_seconds=REAL,
+        idle_seconds=REAL,
+    ),
+    "migrations": _table(epoch=WHOLE, source=WHOLE, target=WHOLE, accepted=FLAG, fill=REAL, seconds=REAL),
+    "placements": _table(
+        container=WHOLE,
+        container_name=TEXT,
+        step=WHOLE,
+        cargo=TEXT,
+        x=REAL,
+        y=REAL,
+        z=REAL,
+        dx=REAL,
+        dy=REAL,
+        dz=REAL,
+    ),
+    "plans": _table(fill=REAL, json=TEXT, solution=TEXT),
+}
+
+
+def file_prefix(run_id: str) -> str:
+    """How the names of a run's files begin, in every table."""
+    return f"{run_id}."
+
+
+def file_key(table: str, run_id: str, part: int = 0) -> str:
+    return f"{table}/{file_prefix(run_id)}{part:05}.parquet"
+
+
+def to_batch(table: str, run_id: str, rows: Sequence[Row]) -> pa.RecordBatch:
+    """Rows as Arrow data. A column that a row lacks is null."""
+    return pa.RecordBatch.from_pylist([{"run_id": run_id, **row} for row in rows], schema=SCHEMAS[table])
+
+
+def encode(table: str, batches: Sequence[pa.RecordBatch]) -> bytes:
+    sink = pa.BufferOutputStream()
+    pq.write_table(pa.Table.from_batches(batches, SCHEMAS[table]), sink, compression="zstd")
+    return bytes(sink.getvalue())
+
+
+def decode(content: bytes) -> pa.Table:
+    return pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)

@@ -1,0 +1,98 @@
+"""A run's result in a few lines of plain text."""
+
+from collections import Counter
+from pathlib import Path
+
+from estiba.instances.instance import Instance
+from estiba.instances.plan import Unplaced
+from estiba.instances.units import convert
+from estiba.jobs.result import Result
+
+MOST_UNPLACED_LINES = 10
+STOP_REASONS = {
+    "time": "time was up",
+    "epochs": "all epochs were done",
+    "stall": "the search had stalled",
+    "target": "the target was reached",
+    "proven": "no plan can be better",
+    "interrupted": "interrupted",
+    "lost": "every island was lost",
+}
+
+
+def summary(instance: Instance, result: Result, plan_path: Path | None) -> str:
+    plan = result.plan
+    offered = sum(cargo.quantity for cargo in instance.cargo)
+    rows = [("Fill", f"{result.fill:.2f}%"), ("Loaded", f"{result.pieces:,} of {counted(offered, 'piece')}")]
+    if any(cargo.weight for cargo in instance.cargo):
+        rows.append(("Weight", _weight(instance, result)))
+    rows.append(("Containers", _containers(instance, result)))
+    if instance.goal == "length" and plan.containers:
+        rows.append(("Length", _length(instance, result)))
+    if plan.route:
+        distance = "" if result.route_length is None else f" (distance {_number(result.route_length)})"
+        rows.append(("Route", " > ".join(map(str, plan.route)) + distance))
+    rows += [("" if index else "Left behind", line) for index, line in enumerate(_left_behind(plan.unplaced))]
+    rows.append(("Found by", f"{finder(result.best_island, result.best_search)} after {result.best_seconds:.1f} s"))
+    rows.append(("Stopped", f"after {result.seconds:.1f} s: {STOP_REASONS[result.stop_reason]}"))
+    rows.append(("Plan", str(plan_path) if plan_path else "not written to a file; --plan FILE does that"))
+    rows.append(("Store", result.store or "could not be written"))
+    rows.append(("Run", result.run_id))
+    return "\n".join(f"{label:<13}{_printable(text)}" for label, text in rows)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def finder(island: int | None, search: str) -> str:
+    return "the first construction" if island is None else f"island {island} ({search})"
+
+
+def _weight(instance: Instance, result: Result) -> str:
+    unit = instance.weight_unit or "kg"
+    limits = {container.name: container.max_weight for container in instance.containers}
+    payloads = [limits[load.name] for load in result.plan.containers]
+    if not payloads or None in payloads:
+        return f"{_number(result.weight)} {unit}"
+    return f"{_number(result.weight)} of {_number(sum(filter(None, payloads)))} {unit}"
+
+
+def _containers(instance: Instance, result: Result) -> str:
+    used = Counter(load.name for load in result.plan.containers)
+    text = ", ".join(f"{count} × {name}" for name, count in used.items()) or "none"
+    priced = instance.containers[0].cost is not None
+    if priced:
+        text += f", costing {_number(result.cost)}"
+    several = len(instance.containers) > 1 or instance.containers[0].count != 1
+    if several and result.cost_lower_bound is not None:
+        text += f" (lower bound: {_number(result.cost_lower_bound)})"
+    return text
+
+
+def _length(instance: Instance, result: Result) -> str:
+    where = " in the last container" if len(result.plan.containers) > 1 else ""
+    if instance.length_unit is None:
+        return _number(result.length) + where
+    metres = convert(result.length, instance.length_unit, "m")
+    return f"{_number(result.length)} {instance.length_unit}{where}: {metres:.2f} loading metres"
+
+
+def _left_behind(unplaced: tuple[Unplaced, ...]) -> list[str]:
+    lines = [
+        f"{left.quantity:,} × {left.cargo}" + (f": {left.reason}" if left.reason else "")
+        for left in unplaced[:MOST_UNPLACED_LINES]
+    ]
+    if rest := unplaced[MOST_UNPLACED_LINES:]:
+        pieces = counted(sum(left.quantity for left in rest), "more piece")
+        lines.append(f"and {pieces} of {counted(len(rest), 'kind')}, listed in the plan")
+    return lines or ["nothing"]
+
+
+def _number(value: float) -> str:
+    return f"{value:,.4f}".rstrip("0").rstrip(".")
+
+
+def _printable(text: str) -> str:
+    """Names come from the user's files, and may hold line breaks or terminal codes."""
+    return "".join(character if character.isprintable() else " " for character in text)
