@@ -1,1 +1,1 @@
-"""The formats that input comes in. Each reader gives plain data in the shape of a JSON instance, for `read` to validate."""
+"""The formats of input. Each reader gives plain data in the shape of a JSON instance, for `read` to validate."""

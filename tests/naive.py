@@ -1,0 +1,190 @@
+"""An oracle for every rule: slow, and plainly right. It compares every piece with every other, in exact fractions.
+
+It takes the data classes, and shares no other code with the product.
+"""
+
+from collections import Counter
+from fractions import Fraction
+from itertools import permutations
+from math import ceil, floor
+
+X, Y, Z = range(3)
+SIDES = ("length", "width", "height")
+TICKS = 10_000
+SLACK = Fraction(1, 10**9)  # the product adds weights as floats
+
+
+def exact(number):
+    return Fraction(str(number))
+
+
+def ticks(length, rounding=round):
+    return rounding(exact(length) * TICKS)
+
+
+def exceeds(amount, limit):
+    return limit is not None and amount > exact(limit) * (1 + SLACK)
+
+
+class Piece:
+    def __init__(self, number, placement, cargo):
+        self.number, self.cargo, self.weight = number, cargo, exact(cargo.weight)
+        self.low = [ticks(at) for at in (placement.x, placement.y, placement.z)]
+        self.size = [ticks(side) for side in (placement.dx, placement.dy, placement.dz)]
+        self.high = [at + side for at, side in zip(self.low, self.size, strict=True)]
+
+    def __str__(self):
+        return f"piece {self.number} ({self.cargo.name})"
+
+    def shared(self, other, axis):
+        return max(0, min(self.high[axis], other.high[axis]) - max(self.low[axis], other.low[axis]))
+
+    def area_on(self, other):
+        return self.shared(other, X) * self.shared(other, Y) if self.low[Z] == other.high[Z] else 0
+
+    def is_above(self, other):
+        return self.low[Z] >= other.high[Z] and self.shared(other, X) and self.shared(other, Y)
+
+    def blocks(self, other):
+        """Whether it stands between the other and the door."""
+        return self.low[X] >= other.high[X] and self.shared(other, Y) and self.shared(other, Z)
+
+
+def faults(instance, plan):
+    """Every way in which the plan breaks the instance's rules, in words. Empty if there is none."""
+    cargo = {entry.name: entry for entry in instance.cargo}
+    containers = {container.name: container for container in instance.containers}
+    placed = Counter(placement.cargo for load in plan.containers for placement in load.placements)
+    used = Counter(load.name for load in plan.containers)
+    if unknown := ({*placed, *(entry.cargo for entry in plan.unplaced)} - set(cargo)) | (set(used) - set(containers)):
+        return [f"unknown names: {sorted(unknown)}"]
+    stops = listed_stops(instance)
+    route = list(plan.route or stops)
+    if Counter(route) != Counter(stops) or (instance.distances is None and route != stops):
+        return ["the route is not allowed"]
+
+    found = []
+    for name, times in used.items():
+        if containers[name].count is not None and times > containers[name].count:
+            found.append(f"too many of container {name}")
+    for name, entry in cargo.items():
+        left = sum(unplaced.quantity for unplaced in plan.unplaced if unplaced.cargo == name)
+        if placed[name] + left != entry.quantity or not entry.min_quantity <= placed[name] <= entry.quantity:
+            found.append(f"wrong quantity of {name}")
+    for number, load in enumerate(plan.containers):
+        pieces = [Piece(index, placement, cargo[placement.cargo]) for index, placement in enumerate(load.placements)]
+        container, rules = containers[load.name], instance.rules
+        own = list(geometry_faults(pieces, container)) or [
+            *stacking_faults(pieces, rules),
+            *access_faults(pieces, rules, route),
+            *weight_faults(pieces, container, rules),
+        ]
+        found += [f"container {number}: {fault}" for fault in own]
+    return found
+
+
+def listed_stops(instance):
+    if instance.stops:
+        return list(instance.stops)
+    stops = []
+    for cargo in instance.cargo:
+        if cargo.stop is not None and cargo.stop not in stops:
+            stops.append(cargo.stop)
+    return sorted(stops, key=int) if all(str(stop).isdecimal() for stop in stops) else stops
+
+
+def allowed_sizes(cargo):
+    if cargo.rotation == "fixed":
+        turns = [SIDES]
+    elif cargo.rotation == "any":
+        turns = permutations(SIDES)
+    else:
+        turns = [turn for turn in permutations(SIDES) if turn[Z] in (cargo.vertical or ["height"])]
+    return [[ticks(getattr(cargo, side), ceil) for side in turn] for turn in turns]
+
+
+def geometry_faults(pieces, container):
+    if not pieces:
+        yield "it is empty"
+    inner = [ticks(getattr(container, side), floor) for side in SIDES]
+    door_width = ticks(container.door_width or container.width)
+    door_height = ticks(container.door_height or container.height)
+    for piece in pieces:
+        dx, dy, dz = piece.size
+        if any(piece.low[axis] < 0 or piece.high[axis] > inner[axis] for axis in (X, Y, Z)):
+            yield f"{piece} is outside"
+        if piece.size not in allowed_sizes(piece.cargo):
+            yield f"{piece} has a forbidden orientation"
+        enters_turned = dx <= door_width and dx**2 + dy**2 <= inner[Y] ** 2
+        if dz > door_height or not (dy <= door_width or enters_turned):
+            yield f"{piece} does not pass the door"
+        for other in pieces[: piece.number]:
+            if all(piece.shared(other, axis) for axis in (X, Y, Z)):
+                yield f"{piece} overlaps {other}"
+
+
+def stacking_faults(pieces, rules):
+    carried = dict.fromkeys(pieces, 0)
+    for piece in sorted(pieces, key=lambda piece: -piece.low[Z]):
+        beneath = {other: area for other in pieces if (area := piece.area_on(other))}
+        supported = sum(beneath.values())
+        if piece.low[Z] > 0 and supported * (1 + SLACK) < exact(rules.support) * piece.size[X] * piece.size[Y]:
+            yield f"{piece} lacks support"
+        if exceeds(carried[piece], piece.cargo.max_load):
+            yield f"{piece} carries too much"
+        for other, area in beneath.items():
+            carried[other] += (piece.weight + carried[piece]) * area / supported
+            if other.cargo.max_load == 0:
+                yield f"{piece} rests on {other}, which may carry nothing"
+            if other.cargo.fragile and not piece.cargo.fragile:
+                yield f"{piece} rests on fragile {other}"
+            if rules.no_heavier_on_lighter and piece.weight > other.weight:
+                yield f"{piece} rests on lighter {other}"
+            if rules.support > 0 and other.number > piece.number:
+                yield f"{piece} is loaded before {other}, which it rests on"
+
+
+def access_faults(pieces, rules, route):
+    turn = [*route, None].index
+    blocked = []
+    for piece in pieces:
+        for other in pieces:
+            later_stop = turn(other.cargo.stop) > turn(piece.cargo.stop)
+            if rules.lifo and later_stop and (other.is_above(piece) or other.blocks(piece)):
+                yield f"{piece} is shut in by {other}"
+        for other in pieces[: piece.number]:
+            if other.blocks(piece):
+                blocked.append(f"{other} blocks the way in of {piece}")
+            sticks_out = other.high[X] - piece.high[X]
+            if rules.reach is not None and other.shared(piece, Y) and sticks_out > ticks(rules.reach):
+                yield f"{piece} is out of reach behind {other}"
+    if blocked and (rules.reach is not None or (rules.support > 0 and workable_order(pieces))):
+        yield from blocked
+
+
+def workable_order(pieces):
+    """The pieces in an order in which none is blocked or loaded before what it rests on; None if there is none."""
+    needs = {piece: {other for other in pieces if piece.area_on(other) or piece.blocks(other)} for piece in pieces}
+    order = []
+    while ready := [piece for piece in needs if not any(other in needs for other in needs[piece])]:
+        order += ready
+        for piece in ready:
+            del needs[piece]
+    return None if needs else order
+
+
+def weight_faults(pieces, container, rules):
+    total = sum(piece.weight for piece in pieces)
+    if total == 0:
+        return
+    if exceeds(total, container.max_weight):
+        yield "the load is too heavy"
+    centre = [sum(p.weight * (p.low[axis] + p.high[axis]) for p in pieces) / (2 * TICKS * total) for axis in (X, Y)]
+    for axis, share in ((X, rules.balance_length), (Y, rules.balance_width)):
+        off_centre = abs(centre[axis] / exact(getattr(container, SIDES[axis])) - Fraction(1, 2))
+        if share is not None and off_centre > exact(share) + SLACK:
+            yield f"the load is out of balance along the {SIDES[axis]}"
+    for axle, other in permutations(container.axles or (), 2):
+        load = total * (centre[X] - exact(other.position)) / (exact(axle.position) - exact(other.position))
+        if load < -SLACK * total or exceeds(load, axle.max_load):
+            yield f"the axle at {axle.position} is lifted or overloaded"

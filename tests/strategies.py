@@ -1,0 +1,113 @@
+"""Hypothesis strategies for small random instances.
+
+Every instance has a valid plan, if only the empty one, unless `minimums` is asked for.
+"""
+
+from decimal import Decimal
+
+from hypothesis import strategies as st
+
+from estiba.instances.instance import SIDES, Instance
+
+# Lengths are small multiples of one step, so that exact fits are common. The decimal steps are inexact as floats.
+STEPS = st.sampled_from(["1", "1", "10", "0.1", "33.3", "0.0625", "1000.0001"]).map(Decimal)
+TURNING = st.one_of(
+    st.just({}),
+    st.fixed_dictionaries({"rotation": st.sampled_from(["upright", "any", "fixed"])}),
+    st.fixed_dictionaries({"vertical": st.lists(st.sampled_from(SIDES), min_size=1, unique=True)}),
+)
+RULES = (
+    *("max_weight", "door", "axles", "cost", "value", "max_load", "fragile", "stops", "distances"),
+    *("no_heavier_on_lighter", "reach", "balance_length", "balance_width", "length"),
+)
+
+
+def lengths(step, least, most):
+    return st.integers(least, most).map(lambda steps: float(steps * step))
+
+
+def maybe(strategy):
+    return st.none() | strategy
+
+
+def container_sizes(step):
+    sides = {"length": lengths(step, 4, 14), "width": lengths(step, 3, 8), "height": lengths(step, 3, 8)}
+    return st.fixed_dictionaries(sides)
+
+
+@st.composite
+def cargo_lists(draw, step):
+    return [
+        {
+            "name": f"cargo-{number}",
+            **{side: draw(lengths(step, 1, 5)) for side in SIDES},
+            "quantity": draw(st.integers(1, 10)),
+            "weight": draw(st.sampled_from([0, 0.1, 1, 2, 3.5, 10])),
+            **draw(TURNING),
+        }
+        for number in range(draw(st.integers(1, 5)))
+    ]
+
+
+@st.composite
+def plain_instances(draw):
+    """One container, with orientation limits, perhaps a payload, and support 0 or 1."""
+    step = draw(STEPS)
+    container = {"name": "box", **draw(container_sizes(step)), "count": 1, "max_weight": draw(maybe(st.integers(1, 80)))}
+    rules = {"support": draw(st.sampled_from([0, 1]))}
+    return Instance(containers=[container], cargo=draw(cargo_lists(step)), rules=rules)
+
+
+@st.composite
+def ruled_containers(draw, step, name, active):
+    container = {"name": name, **draw(container_sizes(step)), "count": draw(maybe(st.integers(1, 3)))}
+    if "cost" in active:
+        container["cost"] = draw(st.integers(0, 9))
+    if "max_weight" in active:
+        container["max_weight"] = draw(maybe(st.integers(1, 80)))
+    if "door" in active:
+        container["door_width"] = min(container["width"], draw(lengths(step, 2, 6)))
+        container["door_height"] = min(container["height"], draw(lengths(step, 2, 8)))
+    if "axles" in active:
+        positions = draw(st.permutations([draw(lengths(step, -2, 3)), draw(lengths(step, 4, 14))]))
+        container["axles"] = [{"position": at, "max_load": draw(st.integers(3, 60))} for at in positions]
+    return container
+
+
+@st.composite
+def ruled_instances(draw, minimums=False):
+    """A random set of all the rules, on up to three types of container and up to four stops."""
+    step, active = draw(STEPS), draw(st.sets(st.sampled_from(RULES)))
+    containers = [draw(ruled_containers(step, f"type-{number}", active)) for number in range(draw(st.integers(1, 3)))]
+    instance = {"containers": containers, "goal": "length" if "length" in active else "load"}
+    stops = draw(st.sampled_from([["Lyon", "Nice", "Metz", "Caen"], [10, 2, 3, 1], ["10", "2", "3", "1"]]))
+    stops = stops[: draw(st.integers(1, 4))]
+    if "distances" in active:
+        places = range(len(stops) + 1)
+        instance["distances"] = [[0 if a == b else draw(st.integers(1, 20)) for b in places] for a in places]
+        active |= {"stops"}
+    if "distances" in active or ("stops" in active and draw(st.booleans())):
+        instance["stops"] = stops
+
+    cargo_keys = {
+        "value": ("value", st.integers(0, 20)),
+        "max_load": ("max_load", maybe(st.sampled_from([0, 1, 3.5, 10, 25]))),
+        "fragile": ("fragile", st.booleans()),
+        "stops": ("stop", st.sampled_from([*stops, None])),
+    }
+    instance["cargo"] = draw(cargo_lists(step))
+    for cargo in instance["cargo"]:
+        cargo.update({key: draw(values) for rule, (key, values) in cargo_keys.items() if rule in active})
+        if minimums:
+            cargo["min_quantity"] = draw(st.sampled_from([0, 0, 1, cargo["quantity"]]))
+
+    rule_values = {
+        "no_heavier_on_lighter": st.just(True),
+        "reach": lengths(step, 0, 4),
+        "balance_length": st.sampled_from([0, 0.05, 0.1, 0.25]),
+        "balance_width": st.sampled_from([0, 0.05, 0.1, 0.25]),
+    }
+    instance["rules"] = {rule: draw(values) for rule, values in rule_values.items() if rule in active}
+    instance["rules"]["support"] = draw(st.sampled_from([1, 0, 0.3, 0.5, 0.75]))
+    instance["rules"]["lifo"] = draw(st.sampled_from([True, True, True, False]))
+    return Instance(**instance)
