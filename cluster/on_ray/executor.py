@@ -18,6 +18,7 @@ from estiba.cluster.messages import Charter, Event, Lost, Order
 from estiba.cluster.mix import local_cores
 from estiba.cluster.on_ray import private
 from estiba.cluster.on_ray.wire import Packet, read_packets, write_packet
+from estiba.solver.core.jit import cache_folder
 
 POLL_SECONDS = 0.05
 EXIT_SECONDS = 5
@@ -32,7 +33,7 @@ class RayExecutor:
         self._log = self._folder / "gateway.log"
         self._packets: queue.SimpleQueue[Packet | None] = queue.SimpleQueue()  # None: the gateway has gone
         self._islands: set[int] = set()
-        environment = dict(os.environ) if address else private.prepare_environment(self._folder)
+        environment = dict(os.environ) if address else private.prepare_environment(self._folder, cache_folder().parent)
         # Under `uv run`, Ray would upload the current folder and build an environment for each worker.
         environment["RAY_ENABLE_UV_RUN_RUNTIME_ENV"] = "0"
         arguments = [str(self._folder), str(local_cores()), str(Path.home()), address or ""]

@@ -4,7 +4,9 @@ import contextlib
 import os
 import secrets
 import site
+import sys
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 
 # Ray's sockets lie some 70 characters below its folder, and a socket's path may have 103.
@@ -18,13 +20,16 @@ def make_folder() -> Path:
     return Path(tempfile.mkdtemp(prefix="estiba-", dir=parent if len(parent) <= LONGEST_TEMP_PATH else "/tmp"))
 
 
-def prepare_environment(folder: Path) -> dict[str, str]:
-    """The environment of a private Ray that lives in `folder`."""
+def prepare_environment(folder: Path, cache: Path) -> dict[str, str]:
+    """The environment of a private Ray that lives in `folder`. What is put in `cache` outlasts it."""
     # Ray probes the clouds' metadata addresses, even with usage statistics off, unless its home holds this file.
     (folder / "ray_bootstrap_config.yaml").write_text("{}")
     environment = {name: value for name, value in os.environ.items() if not name.startswith("RAY_")}
     if paths := environment.get("PYTHONPATH"):  # the gateway runs in another folder
         environment["PYTHONPATH"] = os.pathsep.join(os.path.abspath(path) for path in paths.split(os.pathsep))
+    if _lacks_bytecode():
+        # Each of Ray's processes would compile its source anew, which more than doubles the time to start.
+        environment |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(cache.absolute() / "bytecode")}
     return environment | {
         "HOME": str(folder),
         "PYTHONUSERBASE": site.getuserbase(),  # which would move with HOME
@@ -37,6 +42,14 @@ def prepare_environment(folder: Path) -> dict[str, str]:
         "RAY_enable_metrics_collection": "0",
         "RAY_task_events_report_interval_ms": "0",
     }
+
+
+def _lacks_bytecode() -> bool:
+    """Whether Ray was installed without bytecode, and Python will not write any beside it."""
+    spec = find_spec("ray")
+    if spec is None or spec.origin is None or spec.cached is None or os.path.exists(spec.cached):
+        return False
+    return sys.dont_write_bytecode or not os.access(os.path.dirname(spec.origin), os.W_OK)
 
 
 def start(folder: Path, cores: int) -> None:
