@@ -1,6 +1,7 @@
 """Access to stored runs."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 
 import pyarrow as pa
 
@@ -10,6 +11,8 @@ from estiba.instances.plan import Plan
 from estiba.instances.writing import parse_plan
 from estiba.jobs.store.storage import open_storage
 from estiba.jobs.store.tables import SCHEMAS, decode, file_prefix
+
+READING_THREADS = 4
 
 
 class Store:
@@ -29,7 +32,8 @@ class Store:
         if run_id is not None and not self._storage.find("runs", file_prefix(run_id)):
             raise InputError(f"there is no run {run_id!r} in {self._storage.uri}")
         keys = self._storage.find(name, "" if run_id is None else file_prefix(run_id))
-        parts = [decode(self._storage.read(key)) for key in keys if key.endswith(".parquet")]
+        with ThreadPoolExecutor(READING_THREADS) as pool:
+            parts = list(pool.map(self._read, [key for key in keys if key.endswith(".parquet")]))
         # Columns that an older version did not write come out null.
         return pa.concat_tables([SCHEMAS[name].empty_table(), *parts], promote_options="default")
 
@@ -40,6 +44,9 @@ class Store:
     def plan(self, run_id: str) -> Plan:
         """The run's best plan; for a run that is going on or died, the best that it stored."""
         return parse_plan(self._json("plans", run_id, "plan"), f"run {run_id}")
+
+    def _read(self, key: str) -> pa.Table:
+        return decode(self._storage.read(key))
 
     def _json(self, table: str, run_id: str, what: str) -> str:
         texts: list[str] = self.table(table, run_id)["json"].to_pylist()
