@@ -150,7 +150,7 @@ class Instance(Model):
     ) = None
     """A square matrix over the depot and then the stops. With it, the solver chooses the order of the stops."""
     rules: Rules = Rules()
-    """The rules that hold for the whole load."""
+    """Support, stacking, access and balance."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -170,6 +170,11 @@ class Instance(Model):
                 "lower a quantity, or limit the containers with a count"
             )
         return self
+
+
+def named_sides(size: Iterable[float]) -> dict[str, float]:
+    """A length, a width and a height under their keys."""
+    return dict(zip(SIDES, size, strict=True))
 
 
 def inner_size(container: Container) -> Size:

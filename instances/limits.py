@@ -8,4 +8,5 @@ MAX_AMOUNT = 10**15  # a weight, value, cost or distance
 MAX_NAME_LENGTH = 1_000
 MAX_INPUT_BYTES = 50 * 10**6
 MAX_PLAN_BYTES = 500 * 10**6  # a million placements take about 100 MB
+MAX_LINES = 1_000_000  # of a file that is read line by line
 MAX_NESTING = 20

@@ -10,7 +10,7 @@ from estiba.instances.errors import InputError
 from estiba.instances.files import FilePath, decode, read_bytes
 from estiba.instances.formats import br
 from estiba.instances.formats.krebs import read_krebs
-from estiba.instances.formats.lines import Lines
+from estiba.instances.formats.lines import Lines, require_few_lines
 from estiba.instances.formats.mpv import read_mpv
 from estiba.instances.formats.strict_json import parse_json, require_modest_shape
 from estiba.instances.formats.thpack import read_thpack
@@ -105,6 +105,7 @@ def _documents(path: str) -> list[Any]:
         require_modest_shape(text, path, MAX_JSON_OBJECTS)
         if suffix != ".jsonl":
             return [parse_json(text, path)]
+        require_few_lines(text, path)
         rows = re.finditer(r"\S[^\n]*", text)
         return [parse_json(row[0], f"{path}:{number}") for number, row in enumerate(rows, 1)]
     lines = Lines(text, path)

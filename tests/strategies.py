@@ -53,7 +53,12 @@ def cargo_lists(draw, step):
 def plain_instances(draw):
     """One container, with orientation limits, perhaps a payload, and support 0 or 1."""
     step = draw(STEPS)
-    container = {"name": "box", **draw(container_sizes(step)), "count": 1, "max_weight": draw(maybe(st.integers(1, 80)))}
+    container = {
+        "name": "box",
+        **draw(container_sizes(step)),
+        "count": 1,
+        "max_weight": draw(maybe(st.integers(1, 80))),
+    }
     rules = {"support": draw(st.sampled_from([0, 1]))}
     return Instance(containers=[container], cargo=draw(cargo_lists(step)), rules=rules)
 

@@ -10,7 +10,7 @@ from math import prod
 from typing import Any
 
 from estiba.instances.errors import InputError
-from estiba.instances.instance import SIDES
+from estiba.instances.instance import SIDES, named_sides
 
 CONTAINER_NAME = "20ft"
 CONTAINER_CM = (587, 233, 220)
@@ -43,13 +43,13 @@ def generate(group: int, number: int) -> dict[str, Any]:
     return {
         "name": name,
         "length_unit": "cm",
-        "containers": [{"name": CONTAINER_NAME, **dict(zip(SIDES, CONTAINER_CM, strict=True)), "count": 1}],
+        "containers": [{"name": CONTAINER_NAME, **named_sides(CONTAINER_CM), "count": 1}],
         "cargo": [_cargo(index + 1, sizes[index], quantities[index]) for index in types],
     }
 
 
 def _cargo(number: int, size: list[int], quantity: int) -> dict[str, Any]:
-    sides = dict(zip(SIDES, size, strict=True))
+    sides = named_sides(size)
     # A piece would topple if it stood on end twice as high as its shortest side.
     vertical = [side for side in SIDES if sides[side] < 2 * sides["height"]]
     return {"name": str(number), **sides, "quantity": quantity, "vertical": vertical}

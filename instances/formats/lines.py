@@ -4,16 +4,23 @@ import io
 import re
 
 from estiba.instances.errors import InputError
+from estiba.instances.limits import MAX_LINES
 from estiba.instances.model import shown
 
 _NUMBER = re.compile(r"[-+]?([0-9]{1,30}(\.[0-9]{0,30})?|\.[0-9]{1,30})([eE][-+]?[0-9]{1,2})?")
 MAX_WORDS = 100_000  # on one line
 
 
+def require_few_lines(text: str, origin: str) -> None:
+    if max(text.count("\n"), text.count("\r")) > MAX_LINES:
+        raise InputError(f"{origin}: has more than the limit of {MAX_LINES:,} lines")
+
+
 class Lines:
     """The lines of a text that are not blank, each as its words."""
 
     def __init__(self, text: str, origin: str) -> None:
+        require_few_lines(text, origin)
         self.origin = origin
         self._lines = ((n, line) for n, line in enumerate(io.StringIO(text, newline=None), 1) if not line.isspace())
         self._number = 0

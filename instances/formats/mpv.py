@@ -3,7 +3,7 @@
 from typing import Any
 
 from estiba.instances.formats.lines import Lines
-from estiba.instances.instance import SIDES
+from estiba.instances.instance import named_sides
 from estiba.instances.limits import MAX_ENTRIES
 
 
@@ -16,9 +16,9 @@ def read_mpv(lines: Lines) -> list[dict[str, Any]]:
         boxes = [lines.numbers("a box's three sides", 3) for _ in range(lines.count(count, "the boxes", MAX_ENTRIES))]
         instances.append(
             {
-                "containers": [{"name": "bin", **dict(zip(SIDES, size, strict=True))}],
+                "containers": [{"name": "bin", **named_sides(size)}],
                 "cargo": [
-                    {"name": str(number), **dict(zip(SIDES, box, strict=True)), "rotation": "fixed"}
+                    {"name": str(number), **named_sides(box), "rotation": "fixed"}
                     for number, box in enumerate(boxes, 1)
                 ],
                 "rules": {"support": 0},

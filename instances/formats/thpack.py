@@ -5,12 +5,12 @@ from typing import Any
 
 from estiba.instances.formats import br
 from estiba.instances.formats.lines import Lines
-from estiba.instances.instance import SIDES
+from estiba.instances.instance import SIDES, named_sides
 from estiba.instances.limits import MAX_COUNT, MAX_ENTRIES
 
 MILLIGRAMS_PER_KG = 10**6
-# Cargo of this many containers' volume is meant for several. The single-container sets stay below it.
-MANY_CONTAINERS = 1.5
+# A set that offers this many containers' volume on average is meant for several.
+MANY_CONTAINERS = 2
 
 
 def read_thpack(lines: Lines) -> list[dict[str, Any]]:
@@ -24,7 +24,8 @@ def read_thpack(lines: Lines) -> list[dict[str, Any]]:
         lines.words("more")
         raise lines.error(f"the file goes on after the {count} instances that its first line announces")
     # The format does not say how many containers there are, so the file as a whole has to show it.
-    if not seeded and all(map(_needs_many_containers, instances)):
+    offered = [_containers_offered(instance) for instance in instances]
+    if not seeded and min(offered) > 1 and sum(offered) / count >= MANY_CONTAINERS:
         for instance in instances:
             del instance["containers"][0]["count"]
     return instances
@@ -32,7 +33,7 @@ def read_thpack(lines: Lines) -> list[dict[str, Any]]:
 
 def _instance(lines: Lines) -> dict[str, Any]:
     size = tuple(lines.numbers("the container's length, width and height", 3))
-    container = {"name": "container", **dict(zip(SIDES, size, strict=True)), "count": 1}
+    container = {"name": "container", **named_sides(size), "count": 1}
     instance: dict[str, Any] = {"containers": [container]}
     if size == br.CONTAINER_CM:
         container["name"], instance["length_unit"] = br.CONTAINER_NAME, "cm"
@@ -58,13 +59,14 @@ def _cargo(lines: Lines, weighted: bool) -> dict[str, Any]:
         raise lines.error("all three flags are 0, so the box has no way to stand")
     cargo = {
         "name": str(lines.whole(row[0], "a box type's number")),
-        **dict(zip(SIDES, row[1:6:2], strict=True)),
+        **named_sides(row[1:6:2]),
         "quantity": lines.whole(row[7], "a quantity"),
         "vertical": vertical,
     }
     return cargo | {"weight": row[8] / MILLIGRAMS_PER_KG, "value": row[9]} if weighted else cargo
 
 
-def _needs_many_containers(instance: dict[str, Any]) -> bool:
+def _containers_offered(instance: dict[str, Any]) -> float:
     offered = sum(prod(cargo[side] for side in SIDES) * cargo["quantity"] for cargo in instance["cargo"])
-    return bool(offered > MANY_CONTAINERS * prod(instance["containers"][0][side] for side in SIDES))
+    room = prod(instance["containers"][0][side] for side in SIDES)
+    return float(offered / room) if room else 0.0
