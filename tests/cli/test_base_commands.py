@@ -28,9 +28,9 @@ def estiba(tmp_path, monkeypatch):
     return lambda line: CliRunner().invoke(main, line.split())
 
 
-def test_help_imports_no_large_library():
+def test_help_imports_no_large_library(tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "estiba.jobs", "--help"]
-    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert "click" in imported
     assert not imported & {"numpy", "pydantic", "ray", "numba", "pyarrow"}
