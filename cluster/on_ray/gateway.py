@@ -35,10 +35,10 @@ class Relay:
         self._tasks = tasks
         self._to_parent = to_parent
         self._home = home
-        # An actor that asks for a CPU that is not free waits for ever, so they ask for none and are placed by hand.
-        self._actor_class: Any = ray.remote(num_cpus=0, max_concurrency=2)(IslandActor)
+        self._actor_class: Any = ray.remote(IslandActor)
         self._actors: dict[int, Any] = {}
-        cores = {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in ray.nodes() if node["Alive"]}
+        nodes = ray.nodes()  # type: ignore[no-untyped-call]
+        cores = {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in nodes if node["Alive"]}
         # A node's id for each of its cores, taking the nodes in turn.
         self._seats = [node for seat in range(max(cores.values())) for node in cores if seat < cores[node]] or [*cores]
 
@@ -58,8 +58,10 @@ class Relay:
     def _launch(self, island: int, charter: bytes) -> None:
         from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
+        # An actor that asks for a CPU that is not free waits for ever, so they ask for none and are placed by hand.
         seat = NodeAffinitySchedulingStrategy(self._seats[island % len(self._seats)], soft=True)
-        self._actors[island] = self._actor_class.options(scheduling_strategy=seat).remote(charter, self._home)
+        placed = self._actor_class.options(num_cpus=0, max_concurrency=2, scheduling_strategy=seat)
+        self._actors[island] = placed.remote(charter, self._home)
         self._listen(island)
 
     def _listen(self, island: int) -> None:
