@@ -5,6 +5,7 @@ Arguments: a scratch folder, the local cores, the user's home, and the address o
 
 import contextlib
 import ctypes
+import logging
 import os
 import queue
 import shutil
@@ -82,7 +83,7 @@ def join_cluster(address: str) -> None:
         socket.create_connection((host.strip("[]"), int(port)), CONNECT_SECONDS).close()
     import ray
 
-    ray.init(address=address, log_to_driver=False)
+    ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
 
 
 def end_everything(folder: Path) -> NoReturn:

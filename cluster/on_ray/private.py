@@ -1,6 +1,7 @@
 """A private Ray: on loopback only, silent to the outside, and apart from any other Ray on the machine."""
 
 import contextlib
+import logging
 import os
 import secrets
 import site
@@ -64,6 +65,7 @@ def start(folder: Path, cores: int) -> None:
         object_store_memory=OBJECT_STORE_BYTES,
         include_dashboard=False,
         log_to_driver=False,
+        logging_level=logging.ERROR,
         _temp_dir=str(folder),
     )
 
