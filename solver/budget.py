@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 # The kernels count their work, so that a seeded run does not depend on the speed of the machine.
 # This many units take about a second on one core.
-WORK_PER_SECOND = 1_000_000
+WORK_PER_SECOND = 70_000_000
 
 
 @dataclass

@@ -1,0 +1,72 @@
+"""What the three searches over blocks have in common: a workshop, and a population that migrants enter."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from estiba.solver.construction import open_workshop
+from estiba.solver.packer import Steps
+from estiba.solver.population import Population
+from estiba.solver.problem import Problem
+from estiba.solver.search import Search
+from estiba.solver.solution import Solution
+
+LEAST_EFFORT = 100_000  # a repair much shorter than this is mostly overhead
+
+
+class BlockSearch(Search):
+    def __init__(self, problem: Problem, seed: int, island: int, parameters: Any, members: int) -> None:
+        super().__init__(problem, seed, island, parameters)
+        self.rng = np.random.default_rng([seed, island])
+        self.workshop = open_workshop(problem, self.rng)
+        self.population = Population(self.workshop, members)
+        self.width = 1  # of the last beam that built a solution from nothing
+        self.built = 0  # the work spent on such beams
+        if island:
+            self.workshop.change_strategy()
+
+    @property
+    def best(self) -> Solution | None:
+        return self.workshop.best
+
+    @property
+    def evaluations(self) -> int:
+        return self.workshop.packer.evaluations
+
+    def effort(self, share: float) -> float:
+        """Operators get a share of the work done so far, so one setting serves a second and an hour."""
+        return max(LEAST_EFFORT, share * self.work)
+
+    def build_wider(self, growth: float = math.sqrt(2)) -> Steps[Solution]:
+        """Build a new solution with a wider beam than the last."""
+        before, width = self.work, math.ceil(self.width * growth)
+        solution = yield from self.workshop.build(width)
+        self.built += self.work - before
+        self.width = width
+        if self.workshop.needs_change(width):
+            self.workshop.change_strategy()
+            self.width = max(1, width // 4)
+        return solution
+
+    def elites(self, count: int) -> list[Solution]:
+        best = [self.best] if self.best else []
+        return (best + [one for one in self.population.ranked() if one.digest != best[0].digest])[:count]
+
+    def take_migrant(self, migrant: Solution, replacement: str) -> bool:
+        self.workshop.record(migrant)
+        return self.population.offer(migrant, replacement)
+
+    def save(self) -> dict[str, Any]:
+        return super().save() | {
+            "workshop": self.workshop.save(),
+            "members": [member.to_data() for member in self.population.members],
+            "width": self.width,
+            "built": self.built,
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        super().restore(state)
+        self.workshop.restore(state["workshop"])
+        self.population.members = [Solution.from_data(self.problem, data) for data in state["members"]]
+        self.width, self.built = state["width"], state["built"]

@@ -1,0 +1,215 @@
+"""Filling in the kernels' catalogue for one container type."""
+
+import math
+
+import numpy as np
+
+from estiba.instances.lengths import ticks
+from estiba.solver.core import balance, records
+from estiba.solver.core.blocks import make_blocks
+from estiba.solver.core.catalogue import arrange, fillable_lengths
+from estiba.solver.core.records import BLOCK_STAGE, DX, DY, DZ, GRID_TURN, NONE, PIECES, TOP_DX, TOP_DY
+from estiba.solver.core.spaces import DISTANCE_GRADES
+from estiba.solver.layout import balance_limits
+from estiba.solver.problem import Floats, Hold, Ints, Problem
+from estiba.solver.strategy import NO_JOINS, Strategy
+
+SHARES = np.linspace(0, 1, records.POWER_STEPS + 1, dtype=np.float32).clip(1e-3)
+EXPECTED_FILL = 0.9
+
+
+def _shift_to_fit(length: int, steps: int) -> int:
+    """The least shift that brings every length up to this one below `steps`."""
+    return (length // steps).bit_length()
+
+
+class Catalogue:
+    """Redoes only as much as a change of strategy or of prices calls for."""
+
+    def __init__(self, problem: Problem, hold: Hold) -> None:
+        self.problem, self.hold = problem, hold
+        self.record = records.allocate(records.CATALOGUE)
+        self._made = records.allocate(records.CATALOGUE)
+        self._count = len(problem.stock)
+        self._keys: dict[str, object] = {}
+        self.work = 0  # done since it was last collected
+        self._describe_cargo()
+        self._describe_rules()
+
+    def _describe_cargo(self) -> None:
+        cat, problem, turns, count = self.record, self.problem, self.hold.turns, self._count
+        cat["cargo_count"] = count
+        cat["turns"][: len(turns)] = turns
+        cat["first_turn"][: count + 1] = np.searchsorted(turns[:, 3], np.arange(count + 1))
+        cat["smallest"] = turns[:, :3].min(axis=0)
+        cat["salt"][:count] = np.random.default_rng(0).integers(1, 2**62, count)
+        cat["piece_weight"][:count] = problem.weight
+        cat["max_load"][:count] = problem.max_load
+        cat["fragile"][:count] = problem.fragile
+        cat["cargo_stage"][:count] = problem.stop if problem.is_staged else 0
+        cat["stage_count"] = cat["cargo_stage"][:count].max() + 1
+        cat["level_shift"] = [_shift_to_fit(side, records.LEVELS - 1) for side in self.hold.room]
+        cat["waste_shift"] = [_shift_to_fit(side, records.WASTE_STEPS) for side in self.hold.room]
+
+    def _describe_rules(self) -> None:
+        cat, problem, hold, rules = self.record, self.problem, self.hold, self.problem.rules
+        cat["payload"], cat["support"] = hold.payload, rules.support
+        cat["reach"] = NONE if rules.reach is None else min(ticks(rules.reach) // problem.step, hold.room[0])
+        cat["heavier_rule"], cat["pair_rules"] = rules.no_heavier_on_lighter, problem.has_pair_rules
+        cat["load_limits"], cat["staged"] = problem.has_load_limits, problem.is_staged
+        aboard = np.unique(hold.turns[:, 3])
+        heaviest = (problem.weight[aboard] / problem.volume[aboard]).max() * hold.room_volume
+        cat["weighed"] = hold.payload < min(heaviest, problem.stock @ problem.weight) * (1 + 1e-9)
+        cat["level_weight"] = hold.payload / (records.LEVELS - 2) if cat["weighed"] and hold.payload else 1.0
+        cat["balanced"] = problem.is_balanced(hold)
+        self._limits = balance_limits(problem, hold)
+
+    def _changed(self, part: str, *key: object) -> bool:
+        changed = self._keys.get(part) != key
+        self._keys[part] = key
+        return changed
+
+    def prepare(self, strategy: Strategy, prices: Floats, supply: Ints) -> None:
+        """Make the blocks that `supply` allows, and rank them."""
+        cat, s = self.record, strategy
+        cat["room"] = self.hold.room
+        simple = self.problem.has_pair_rules or cat["reach"] != NONE or (s.every_space and 0 < cat["support"] < 1)
+        least_fill = NO_JOINS if simple else s.least_fill
+        if self._changed("blocks", s.block_limit, least_fill, s.uneven_tops, supply.tobytes()):
+            self._make_blocks(s, least_fill, supply)
+        merit = (s.piece_cost, s.hollow_cost, s.size_bias, s.price_bias, s.noise, s.noise_seed, prices.tobytes())
+        if self._changed("order", self._keys["blocks"], merit):
+            self._arrange(s, prices)
+        if self._changed("waste", s.thin_loss, s.thin_power, supply.tobytes()):
+            self._estimate_waste(s, supply)
+        if self._changed("score", s):
+            self._set_score(s)
+
+    def _make_blocks(self, strategy: Strategy, least_fill: float, supply: Ints) -> None:
+        made = self._made
+        self.record["uneven_tops"] = strategy.uneven_tops
+        make_blocks(self.record, made, supply, strategy.block_limit, least_fill)
+        count = int(made["block_count"])
+        self._blocks = made["blocks"][:count]
+        self._contents = made["contents"][: made["first_content"][count]]
+        self._by_count = np.lexsort((-self._contents[:, 1], self._contents[:, 0]))
+        self._fill = made["volume"][:count] / self._blocks[:, DX : DZ + 1].prod(axis=1, dtype=float)
+        made["bearing"][:count] = self._bearing(supply)
+        self.work += 20_000 + 100 * count
+
+    def _bearing(self, supply: Ints) -> Floats:
+        """For each block, the share of the room above it that stays usable, and up to what height."""
+        problem, blocks = self.problem, self._blocks
+        share = blocks[:, TOP_DX] / blocks[:, DX] * blocks[:, TOP_DY] / blocks[:, DY]
+        height = np.full(len(blocks), np.inf)
+        volumes, turns = supply * problem.volume, self.hold.turns[blocks[:, GRID_TURN]]
+        cargo = turns[:, 3]
+        if problem.has_pair_rules:
+            total = volumes.sum()
+            share *= np.where(problem.fragile[cargo], volumes[problem.fragile].sum() / total, 1) ** 0.5
+            if problem.rules.no_heavier_on_lighter:
+                by_weight = np.argsort(problem.weight)
+                no_heavier = np.searchsorted(problem.weight[by_weight], problem.weight[cargo], "right") - 1
+                share *= (np.cumsum(volumes[by_weight])[no_heavier] / total) ** 0.5
+            spare = problem.max_load[cargo] - (blocks[:, DZ] // turns[:, DZ] - 1) * problem.weight[cargo]
+            density = max(supply @ problem.weight / total, 1e-200)
+            height = np.minimum(spare.clip(0) / (density * turns[:, DX] * turns[:, DY]), self.hold.room[2])
+        if self.record["reach"] != NONE:
+            share *= np.minimum(1, (self.record["reach"] + self.hold.turns[:, DX].mean()) / blocks[:, DX])
+        return np.column_stack([share, height])
+
+    def _arrange(self, strategy: Strategy, prices: Floats) -> None:
+        made, blocks, volume = self._made, self._blocks, self.problem.volume.clip(1)
+        density = prices / volume
+        merit = (
+            volume ** (1 + strategy.size_bias)
+            * (density / max(density.max(), 1e-300)).clip(1e-3) ** strategy.price_bias
+        )
+        if strategy.noise:
+            merit *= np.exp(np.random.default_rng(strategy.noise_seed).normal(0, strategy.noise, self._count))
+        shares = merit[self._contents[:, 0]] * self._contents[:, 1]
+        ceiling = np.add.reduceat(shares, made["first_content"][: len(blocks)])
+        ceiling *= self._fill**strategy.hollow_cost / blocks[:, PIECES] ** strategy.piece_cost
+        ceiling = (ceiling / ceiling.max()).clip(1e-30).astype(np.float32)
+        made["ceiling"][: len(blocks)] = ceiling
+        # Positive floats order as their bits do; the index makes the order the same under any sorting method.
+        keys = blocks[:, BLOCK_STAGE].astype(np.int64) << 48 | (2**31 - ceiling.view(np.int32).astype(np.int64)) << 16
+        order = np.sort(keys | np.arange(len(blocks))) & 0xFFFF
+        arrange(self.record, made, order, self._by_count)
+        self.record["price"][: self._count] = prices
+        self.work += 6_000 + 20 * len(blocks)
+
+    def _estimate_waste(self, strategy: Strategy, supply: Ints) -> None:
+        turns = self.hold.turns[supply[self.hold.turns[:, 3]] > 0]
+        cargo, starts = np.unique(turns[:, 3], return_index=True)
+        volumes = (supply * self.problem.volume)[cargo]
+        for axis, shift in enumerate(self.record["waste_shift"].tolist()):
+            sides = np.maximum(turns[:, axis].astype(np.int64) >> shift, 1)
+            fillable = fillable_lengths(np.unique(sides), self.hold.room[axis] >> shift)
+            thinnest = np.minimum.reduceat(sides, starts)
+            fitting = np.cumsum(np.bincount(thinnest, volumes, len(fillable)))[: len(fillable)] / volumes.sum()
+            usable = fillable * (1 - strategy.thin_loss * (1 - fitting).clip(0) ** strategy.thin_power)
+            self.record["waste"][axis, : len(fillable)] = (np.arange(len(fillable)) - usable) * 2.0**shift
+        self.work += 30_000
+
+    def _set_score(self, s: Strategy) -> None:
+        cat, room = self.record, self.hold.room
+        support, reaching = cat["support"], cat["reach"] != NONE
+        stacked = support > 0 or self.problem.has_pair_rules
+        cat["every_space"], cat["on_tops"] = s.every_space, support > 0 and not s.every_space
+        cat["overhang"] = s.overhang and cat["on_tops"] and support < 1
+        lenient = cat["overhang"] or (s.every_space and support > 0)
+        cat["checked"] = lenient or reaching or cat["staged"] or cat["pair_rules"]
+        cat["two_ended"] = not (s.from_front or reaching), True, not (stacked or reaching or cat["staged"])
+        weights = np.array([s.length_weight, 1, s.height_weight])
+        cat["axis_weight"] = weights * (DISTANCE_GRADES / (weights @ room))
+        cat["late_volume"] = s.late * self.hold.room_volume
+        cat["gap"] = s.gap, s.late_gap
+        for table, powers in (
+            ("cover_power", (s.cover, s.late_cover)),
+            ("floor_power", (s.floor_loss, s.late_floor_loss)),
+            ("height_power", (s.height_loss, s.late_height_loss)),
+        ):
+            cat[table] = (SHARES ** np.array(powers, np.float32)[:, None]).clip(1e-12)
+        cat["flush_bonus"] = s.flush_bonus if support else 0
+        for name in ("edge_credit", "roof_credit", "steering", "thrift", "depth_cost", "height_cost"):
+            cat[name] = getattr(s, name)
+        self.work += 6_000
+
+    def aim(self, stock: Ints, needed: Ints | None, wall: int | None) -> float:
+        """Set what is particular to one load, and return the worth of a load that holds the whole stock.
+
+        `needed` pieces count before all others, and nothing may pass `wall`.
+        """
+        cat, count = self.record, self._count
+        cat["room"][0] = self.hold.room[0] if wall is None else wall
+        worth = float(stock @ cat["price"][:count])
+        if needed is None:
+            cat["spare"][:count] = stock
+        else:
+            needed = needed.clip(0, stock)
+            volumes = self.problem.volume
+            # Larger pieces earn more, as they are harder to place later; any earns more than all optional cargo.
+            cat["bonus"][:count] = (1 + worth) * (1 + volumes / volumes.max())
+            cat["spare"][:count] = stock - needed
+            worth += float(needed @ cat["bonus"][:count])
+        if cat["balanced"]:
+            self._aim_balance(stock, wall)
+        return worth
+
+    def _aim_balance(self, stock: Ints, wall: int | None) -> None:
+        cat, limits = self.record, self._limits.copy()
+        if wall is not None and wall < self.hold.room[0]:
+            limits[balance.FREE] = wall
+        cat["limits"] = limits
+        volume, weight = max(1.0, stock @ self.problem.volume), float(stock @ self.problem.weight)
+        share = min(1.0, EXPECTED_FILL * self.hold.room_volume / volume, self.hold.payload / weight if weight else 1)
+        cat["density"] = weight / volume
+        free = max(0.0, 1 - share * volume / (EXPECTED_FILL * self.hold.room_volume))
+        for axis in range(2):
+            inner = limits[balance.INNER + axis]
+            low, high = balance.centre_bounds(limits, axis, max(share * weight, 1e-300))
+            low, high = max(low, 0.0), min(high, inner)
+            # A load that leaves part of the length free can slide into balance.
+            cat["leeway"][axis] = max(0.0, high - low) / inner / 4 + (free / 2 if axis == 0 else 0)
+            cat["first_lean"][axis] = share * weight * (inner - low - high) / 2 if math.isfinite(low + high) else 0

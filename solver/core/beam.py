@@ -1,0 +1,185 @@
+"""Beam search with greedy completions (Araya and Riff, 2014), able to pause after any block.
+
+A beam holds no states, only a tree of moves. The `trunk` is the state at the last node that all its members share;
+each `parent` is rebuilt from that, and each child is completed in the `trial`.
+"""
+
+from estiba.solver.core.balance import imbalance
+from estiba.solver.core.jit import entry, leaf
+from estiba.solver.core.moves import rank_moves, retire_dead_spaces
+from estiba.solver.core.placing import block_box, copy_placed, is_taboo, play, rewind
+from estiba.solver.core.records import (
+    MOST_NODES,
+    MOVE_BLOCK,
+    MOVE_FLIP,
+    MOVE_X,
+    MOVE_Y,
+    MOVE_Z,
+    NONE,
+    PARENT,
+    WIDEST,
+    Record,
+)
+
+IMBALANCE_COST = 3.0  # a centre that is out by 1% of the container costs a load 3% of its worth
+TABOO_COST = 0.5
+
+
+@leaf
+def _follow(cat: Record, beam: Record, state: Record, scratch: Record, node: int) -> None:
+    """Play on a copy of the trunk the moves from there to a node."""
+    length = 0
+    while node != beam.trunk_node:
+        scratch.trail[length] = node
+        node = beam.nodes[node, PARENT]
+        length += 1
+    for step in range(length - 1, -1, -1):
+        play(cat, state, scratch, beam.nodes, scratch.trail[step])
+    retire_dead_spaces(cat, state, scratch)
+
+
+@leaf
+def _open_parent(cat: Record, beam: Record, trunk: Record, parent: Record, trial: Record, scratch: Record) -> None:
+    copy_placed(trunk, parent)
+    rewind(cat, trunk, parent)
+    _follow(cat, beam, parent, scratch, beam.level[beam.parent])
+    # A lone parent gets as many children as a full level would have.
+    wanted = min(beam.width * beam.width if beam.depth == 0 else beam.width, WIDEST)
+    scratch.shun_taboo = False
+    beam.child, beam.child_count = 0, rank_moves(cat, parent, scratch, wanted)
+    scratch.shun_taboo = scratch.has_taboo
+    beam.narrowed |= beam.child_count == wanted
+    beam.inherited = beam.depth == 0
+    for child in range(beam.child_count):
+        for column in range(MOVE_FLIP + 1):
+            beam.children[child, column] = scratch.moves[child, column]
+    copy_placed(parent, trial)
+
+
+@leaf
+def _keep_child(cat: Record, beam: Record, parent: Record, score: float, mark: int) -> None:
+    """Keep the child in hand if it is among the best. Of those that end with the same pieces, the emptiest stays."""
+    child, full = beam.child, beam.kept_count == beam.width
+    beam.child += 1
+    beam.narrowed |= full
+    if full and score < beam.kept_score[beam.worst_kept]:
+        return
+    volume = parent.volume + cat.volume[beam.children[child, MOVE_BLOCK]]
+    slot = NONE
+    for other in range(beam.kept_count):
+        if beam.kept_mark[other] == mark:
+            if score < beam.kept_score[other] * (1 + 1e-12) and volume >= beam.kept_volume[other]:
+                return
+            slot = other
+            break
+    if slot == NONE:
+        slot = beam.worst_kept if full else beam.kept_count
+        beam.kept_count += not full
+    for column in range(MOVE_FLIP + 1):
+        beam.kept[slot, column] = beam.children[child, column]
+    beam.kept[slot, PARENT] = beam.level[beam.parent]
+    beam.kept_score[slot], beam.kept_mark[slot], beam.kept_volume[slot] = score, mark, volume
+    beam.worst_kept = 0
+    for other in range(beam.kept_count):
+        if beam.kept_score[other] < beam.kept_score[beam.worst_kept]:
+            beam.worst_kept = other
+
+
+@leaf
+def _judge(cat: Record, beam: Record, parent: Record, trial: Record, best: Record, scratch: Record) -> None:
+    """Record a completed trial, and rank the child that led to it."""
+    scratch.evaluations += 1
+    score, mark = trial.worth, trial.mark
+    if trial.sound_count < trial.placed_count:
+        score = max(trial.sound_worth, score / (1 + IMBALANCE_COST * (imbalance(cat, trial) + 0.002)))
+    if trial.broke_taboo and trial.sound_worth <= beam.aspiration:
+        score *= TABOO_COST
+    elif trial.sound_worth > best.sound_worth:
+        copy_placed(trial, best)
+    if cat.every_space or trial.sound_count < trial.placed_count:
+        # Here the arrangement is what matters: many good children end with the same pieces.
+        for row in range(trial.placed_count):
+            mark += (trial.placed[0, row] * 1_000_003 + trial.placed[1, row] + 1) * (
+                trial.placed[5, row] * 8191 + trial.placed[3, row]
+            )
+    _keep_child(cat, beam, parent, score, mark)
+
+
+@leaf
+def _start_child(cat: Record, beam: Record, parent: Record, trial: Record, scratch: Record) -> None:
+    moves, child = beam.children, beam.child
+    box = block_box(cat, moves[child, MOVE_BLOCK], moves[child, MOVE_X], moves[child, MOVE_Y], moves[child, MOVE_Z])
+    if not beam.inherited and not (scratch.has_taboo and is_taboo(scratch, box)):
+        # The parent's own completion began with this move, so its outcome is known.
+        beam.inherited = True
+        _keep_child(cat, beam, parent, beam.level_score[beam.parent], beam.level_mark[beam.parent])
+        return
+    rewind(cat, parent, trial)
+    play(cat, trial, scratch, moves, child)
+    beam.rolling = True
+
+
+@leaf
+def _shared_ancestor(beam: Record) -> int:
+    ancestor, rise = beam.level[0], 0
+    for member in range(1, beam.level_count):
+        node = beam.level[member]
+        for _ in range(rise):
+            node = beam.nodes[node, PARENT]
+        while node != ancestor:
+            node, ancestor = beam.nodes[node, PARENT], beam.nodes[ancestor, PARENT]
+            rise += 1
+    return int(ancestor)
+
+
+@leaf
+def _descend(cat: Record, beam: Record, trunk: Record, scratch: Record) -> None:
+    """Make the kept children the new level."""
+    for slot in range(beam.kept_count):
+        for column in range(PARENT + 1):
+            beam.nodes[beam.node_count, column] = beam.kept[slot, column]
+        beam.level[slot], beam.level_score[slot], beam.level_mark[slot] = (
+            beam.node_count,
+            beam.kept_score[slot],
+            beam.kept_mark[slot],
+        )
+        beam.node_count += 1
+    beam.level_count, beam.kept_count, beam.parent = beam.kept_count, 0, NONE
+    beam.depth += 1
+    ancestor = _shared_ancestor(beam)
+    _follow(cat, beam, trunk, scratch, ancestor)
+    beam.trunk_node = ancestor
+
+
+@entry
+def advance(
+    cat: Record,
+    beam: Record,
+    trunk: Record,
+    parent: Record,
+    trial: Record,
+    best: Record,
+    scratch: Record,
+    allowance: int,
+) -> bool:
+    """Search on for about `allowance` units of work. Returns whether the beam has run its course."""
+    scratch.work = 0
+    while scratch.work < allowance:
+        if beam.rolling:
+            if rank_moves(cat, trial, scratch, 1):
+                play(cat, trial, scratch, scratch.moves, 0)
+                continue
+            beam.rolling = False
+            _judge(cat, beam, parent, trial, best, scratch)
+            if best.sound_worth >= beam.enough or (beam.width == 1 and not trial.broke_taboo):
+                return True
+        elif beam.child < beam.child_count:
+            _start_child(cat, beam, parent, trial, scratch)
+        elif beam.parent + 1 < beam.level_count:
+            beam.parent += 1
+            _open_parent(cat, beam, trunk, parent, trial, scratch)
+        elif beam.kept_count and beam.node_count + beam.kept_count <= MOST_NODES:
+            _descend(cat, beam, trunk, scratch)
+        else:
+            return True
+    return False

@@ -1,0 +1,188 @@
+"""Between states and layouts, which are rows of grids that no catalogue is needed to read."""
+
+import numpy as np
+
+from estiba.solver.core.geometry import any_overlap, box_at, set_box
+from estiba.solver.core.jit import entry, leaf
+from estiba.solver.core.placing import (
+    commit,
+    copy_placed,
+    draft_grid,
+    overloads,
+    taboo_bit,
+    take_stock,
+    withdraw_blocks,
+)
+from estiba.solver.core.records import (
+    BLOCK,
+    CARGO,
+    FLIP,
+    FLIP_X,
+    FLIP_Y,
+    GRID_TURN,
+    GROUP,
+    JOIN_AXIS,
+    LAYOUT_COLUMNS,
+    MOST_PLACED,
+    NONE,
+    PART_A,
+    PART_B,
+    PIECE_DX,
+    PIECE_DY,
+    PIECE_DZ,
+    TABOO_WORDS,
+    TURN,
+    X0,
+    X1,
+    Y0,
+    Y1,
+    Z0,
+    Z1,
+    Box,
+    Record,
+    Table,
+)
+from estiba.solver.core.rules import keeps_rules
+from estiba.solver.core.spaces import append_space
+
+
+@leaf
+def _empty(cat: Record, state: Record, stock: Table) -> None:
+    state.space_count = state.placed_count = state.stack_count = state.sound_count = 0
+    state.stage = state.mark = state.pieces_left = 0
+    state.volume = state.worth = state.weight = state.sound_worth = 0.0
+    state.broke_taboo = False
+    for axis in range(2):
+        state.moment[axis], state.lean[axis] = 0.0, cat.first_lean[axis]
+        state.extent[axis, 0], state.extent[axis, 1] = cat.room[axis], 0
+    for word in range(cat.words):
+        blocks = cat.block_count - 64 * word
+        state.available[0, word] = -1 if blocks >= 64 else (1 << max(0, blocks)) - 1
+    for cargo in range(cat.cargo_count):
+        state.left[0, cargo] = stock[cargo]
+        state.pieces_left += stock[cargo]
+        withdraw_blocks(cat, state, cargo)
+    append_space(cat, state, (0, 0, 0, cat.room[0], cat.room[1], cat.room[2]))
+
+
+@leaf
+def _row_box(rows: Table, row: int) -> Box:
+    return rows[row, X0], rows[row, Y0], rows[row, Z0], rows[row, X1], rows[row, Y1], rows[row, Z1]
+
+
+@leaf
+def _replay(cat: Record, state: Record, scratch: Record, rows: Table, row: int) -> bool:
+    """Place a layout's row if the stock and every rule allow it."""
+    box, cargo = _row_box(rows, row), rows[row, CARGO]
+    dx, dy, dz = rows[row, PIECE_DX], rows[row, PIECE_DY], rows[row, PIECE_DZ]
+    turn = NONE
+    for option in range(cat.first_turn[cargo], cat.first_turn[cargo + 1]):
+        if cat.turns[option, 0] == dx and cat.turns[option, 1] == dy and cat.turns[option, 2] == dz:
+            turn = option
+    count = ((box[X1] - box[X0]) // dx) * ((box[Y1] - box[Y0]) // dy) * ((box[Z1] - box[Z0]) // dz)
+    weight = count * cat.piece_weight[cargo]
+    if (
+        turn == NONE
+        or count > state.left[0, cargo]
+        or overloads(cat, state, weight)
+        or state.placed_count == MOST_PLACED
+    ):
+        return False
+    if min(box[X0], box[Y0], box[Z0]) < 0 or box[X1] > cat.room[0] or box[Y1] > cat.room[1] or box[Z1] > cat.room[2]:
+        return False
+    draft_grid(cat, state, box, turn)
+    if any_overlap(state.placed, state.placed_count, box) or not keeps_rules(cat, state, scratch):
+        return False
+    take_stock(cat, state, cargo, count)
+    commit(cat, state, scratch, float(count) * dx * dy * dz, weight, ((box[X0] + box[X1]) / 2, (box[Y0] + box[Y1]) / 2))
+    return True
+
+
+@entry
+def start(
+    cat: Record, beam: Record, trunk: Record, best: Record, scratch: Record, stock: Table, rows: Table, taboo: Table
+) -> Table:
+    """Root a beam in as many of a layout's rows as can stand. Returns the groups of the rows that do."""
+    scratch.work = cat.cargo_count
+    _empty(cat, trunk, stock)
+    groups = np.empty(len(rows), np.int64)
+    for row in range(len(rows)):
+        if _replay(cat, trunk, scratch, rows, row):
+            groups[trunk.placed_count - 1] = rows[row, GROUP]
+    copy_placed(trunk, best)
+    if scratch.has_taboo:
+        for word in range(TABOO_WORDS):
+            scratch.taboo[word] = 0
+    scratch.has_taboo = len(taboo) > 0
+    for row in range(len(taboo)):
+        bit = taboo_bit(_row_box(taboo, row))
+        scratch.taboo[bit >> 6] |= 1 << (bit & 63)
+    beam.depth = beam.trunk_node = beam.level[0] = beam.child = beam.child_count = beam.kept_count = 0
+    beam.node_count = beam.level_count = 1
+    beam.parent, beam.rolling, beam.narrowed = NONE, False, False
+    return groups[: trunk.placed_count]
+
+
+@leaf
+def _write_row(cat: Record, rows: Table, row: int, box: Box, turn: int, group: int) -> None:
+    for column in range(6):
+        rows[row, column] = box[column]
+    for axis in range(3):
+        rows[row, PIECE_DX + axis] = cat.turns[turn, axis]
+    rows[row, CARGO], rows[row, GROUP] = cat.turns[turn, 3], group
+
+
+@leaf
+def _unfold_block(cat: Record, state: Record, scratch: Record, placed: int, rows: Table, count: int, group: int) -> int:
+    """Write the grids of a placed block, lower ones first, and return the new number of rows.
+
+    Only counts them where `rows` is too short.
+    """
+    whole, flip, pending = box_at(state.placed, placed), state.placed[FLIP, placed], scratch.queue
+    set_box(pending, 0, (0, 0, 0, state.placed[BLOCK, placed], 0, 0))
+    waiting = 1
+    while waiting:
+        waiting -= 1
+        x, y, z, block, _, _ = box_at(pending, waiting)
+        if cat.blocks[block, GRID_TURN] == NONE:
+            first, axis = cat.blocks[block, PART_A], cat.blocks[block, JOIN_AXIS]
+            step = cat.size[first, axis]
+            second = (
+                x + step * (axis == 0),
+                y + step * (axis == 1),
+                z + step * (axis == 2),
+                cat.blocks[block, PART_B],
+                0,
+                0,
+            )
+            set_box(pending, waiting, second)
+            set_box(pending, waiting + 1, (x, y, z, first, 0, 0))
+            waiting += 2
+            continue
+        dx, dy, dz = cat.size[block, 0], cat.size[block, 1], cat.size[block, 2]
+        x = whole[X1] - x - dx if flip & FLIP_X else whole[X0] + x
+        y = whole[Y1] - y - dy if flip & FLIP_Y else whole[Y0] + y
+        z += whole[Z0]
+        if count < len(rows):
+            _write_row(cat, rows, count, (x, y, z, x + dx, y + dy, z + dz), cat.blocks[block, GRID_TURN], group)
+        count += 1
+    return count
+
+
+@entry
+def unfold(cat: Record, state: Record, scratch: Record, groups: Table) -> Table:
+    """The layout of a state's sound blocks. `groups` are those of the rows that it started from."""
+    rows = np.empty((0, LAYOUT_COLUMNS), np.int32)
+    for _ in range(2):
+        count, group = 0, NONE
+        for placed in range(state.sound_count):
+            group += placed == 0 or placed >= len(groups) or groups[placed] != groups[placed - 1]
+            if state.placed[BLOCK, placed] != NONE:
+                count = _unfold_block(cat, state, scratch, placed, rows, count, group)
+                continue
+            if count < len(rows):
+                _write_row(cat, rows, count, box_at(state.placed, placed), state.placed[TURN, placed], group)
+            count += 1
+        if count > len(rows):
+            rows = np.empty((count, LAYOUT_COLUMNS), np.int32)
+    return rows

@@ -1,0 +1,236 @@
+"""Changing a state: starting one, copying one, and putting a block in."""
+
+from estiba.solver.core.balance import imbalance, lean_after
+from estiba.solver.core.geometry import box_at, box_hash, set_box
+from estiba.solver.core.jit import leaf
+from estiba.solver.core.lanes import LANES, WORD_LANES, lanes, store
+from estiba.solver.core.records import (
+    BLOCK,
+    BLOCK_STAGE,
+    FIRST_STACK,
+    FLIP,
+    FLIP_X,
+    FLIP_Y,
+    GRID_TURN,
+    KEY,
+    LEVELS,
+    MOVE_BLOCK,
+    MOVE_FLIP,
+    MOVE_X,
+    MOVE_Y,
+    MOVE_Z,
+    NONE,
+    SLACK,
+    STAGE,
+    TABOO_WORDS,
+    TOP_DX,
+    TOP_DY,
+    TOP_X0,
+    TOP_X1,
+    TOP_Y0,
+    TOP_Y1,
+    TURN,
+    WEIGHT_AXIS,
+    X0,
+    X1,
+    Y0,
+    Y1,
+    Z0,
+    Z1,
+    Box,
+    Record,
+    Table,
+)
+from estiba.solver.core.spaces import add_top, carve, wake_spaces
+from estiba.solver.core.stacking import bears_load
+
+
+@leaf
+def _copy_columns(source: Table, target: Table, rows: int, count: int) -> None:
+    for start in range(0, count, LANES):
+        for row in range(rows):
+            store(target, row, start, lanes(source, row, start))
+
+
+@leaf
+def copy_placed(source: Record, target: Record) -> None:
+    _copy_columns(source.placed, target.placed, FIRST_STACK + 1, source.placed_count)
+    target.placed_count, target.sound_count, target.sound_worth = (
+        source.placed_count,
+        source.sound_count,
+        source.sound_worth,
+    )
+
+
+@leaf
+def rewind(cat: Record, source: Record, target: Record) -> None:
+    """Make `target` equal to `source`, whose placed blocks it already begins with."""
+    target.placed_count, target.sound_count, target.sound_worth = (
+        source.placed_count,
+        source.sound_count,
+        source.sound_worth,
+    )
+    target.space_count, target.stack_count, target.pieces_left = (
+        source.space_count,
+        source.stack_count,
+        source.pieces_left,
+    )
+    target.stage, target.mark, target.broke_taboo = source.stage, source.mark, source.broke_taboo
+    target.volume, target.worth, target.weight = source.volume, source.worth, source.weight
+    for axis in range(2):
+        target.moment[axis], target.lean[axis] = source.moment[axis], source.lean[axis]
+        target.extent[axis, 0], target.extent[axis, 1] = source.extent[axis, 0], source.extent[axis, 1]
+    _copy_columns(source.spaces, target.spaces, KEY + 1, source.space_count)
+    _copy_columns(source.left, target.left, 1, cat.cargo_count)
+    for word in range(0, cat.words, WORD_LANES):
+        store(target.available, 0, word, lanes(source.available, 0, word))
+    for stack in range(source.stack_count):
+        target.carried[stack] = source.carried[stack]
+
+
+@leaf
+def _keep_only(cat: Record, state: Record, bitsets: Table, row: int, offset: int) -> None:
+    for word in range(0, cat.words, WORD_LANES):
+        store(state.available, 0, word, lanes(state.available, 0, word) & lanes(bitsets, row, offset + word))
+
+
+@leaf
+def withdraw_blocks(cat: Record, state: Record, cargo: int) -> None:
+    """Make unavailable the blocks that need more of a cargo than is left."""
+    left = state.left[0, cargo]
+    if left >= cat.most_needed[cargo]:
+        return
+    if cat.first_stocked[cargo] != NONE:
+        _keep_only(cat, state, cat.stocked, 0, cat.first_stocked[cargo] + left * cat.words)
+        return
+    for need in range(cat.first_need[cargo], cat.first_need[cargo + 1]):
+        if cat.needs[need, 1] <= left:
+            break
+        block = cat.needs[need, 0]
+        state.available[0, block >> 6] &= ~(1 << (block & 63))
+
+
+@leaf
+def take_stock(cat: Record, state: Record, cargo: int, count: int) -> None:
+    wanted = min(count, max(0, state.left[0, cargo] - cat.spare[cargo]))
+    state.worth += count * cat.price[cargo] + wanted * cat.bonus[cargo]
+    state.mark += count * cat.salt[cargo]
+    state.pieces_left -= count
+    state.left[0, cargo] -= count
+    withdraw_blocks(cat, state, cargo)
+
+
+@leaf
+def overloads(cat: Record, state: Record, weight: float) -> bool:
+    return bool(state.weight + weight > cat.payload * SLACK)
+
+
+@leaf
+def taboo_bit(box: Box) -> int:
+    return box_hash(box) & (64 * TABOO_WORDS - 1)
+
+
+@leaf
+def is_taboo(scratch: Record, box: Box) -> bool:
+    bit = taboo_bit(box)
+    return bool(scratch.taboo[bit >> 6] >> (bit & 63) & 1)
+
+
+@leaf
+def draft_grid(cat: Record, state: Record, box: Box, turn: int) -> None:
+    """Write a grid into the row after the last placed block, where the rules can judge it."""
+    placed, row = state.placed, state.placed_count
+    set_box(placed, row, box)
+    placed[TOP_X0, row], placed[TOP_Y0, row], placed[TOP_X1, row], placed[TOP_Y1, row] = (
+        box[X0],
+        box[Y0],
+        box[X1],
+        box[Y1],
+    )
+    placed[BLOCK, row], placed[TURN, row], placed[FLIP, row] = NONE, turn, 0
+    placed[STAGE, row] = cat.cargo_stage[cat.turns[turn, 3]]
+
+
+@leaf
+def block_box(cat: Record, block: int, x: int, y: int, z: int) -> Box:
+    return x, y, z, x + cat.size[block, 0], y + cat.size[block, 1], z + cat.size[block, 2]
+
+
+@leaf
+def draft_block(cat: Record, state: Record, block: int, box: Box, flip: int) -> None:
+    placed, row = state.placed, state.placed_count
+    set_box(placed, row, box)
+    top_dx, top_dy = cat.blocks[block, TOP_DX], cat.blocks[block, TOP_DY]
+    x = box[X1] - top_dx if flip & FLIP_X else box[X0]
+    y = box[Y1] - top_dy if flip & FLIP_Y else box[Y0]
+    placed[TOP_X0, row], placed[TOP_Y0, row], placed[TOP_X1, row], placed[TOP_Y1, row] = x, y, x + top_dx, y + top_dy
+    placed[BLOCK, row], placed[TURN, row], placed[FLIP, row] = block, cat.blocks[block, GRID_TURN], flip
+    placed[STAGE, row] = cat.blocks[block, BLOCK_STAGE]
+
+
+@leaf
+def block_centre(cat: Record, block: int, box: Box, flip: int) -> tuple[float, float]:
+    x = box[X1] - cat.centre[block, 0] if flip & FLIP_X else box[X0] + cat.centre[block, 0]
+    y = box[Y1] - cat.centre[block, 1] if flip & FLIP_Y else box[Y0] + cat.centre[block, 1]
+    return x, y
+
+
+@leaf
+def commit(
+    cat: Record, state: Record, scratch: Record, volume: float, weight: float, centre: tuple[float, float]
+) -> None:
+    """Turn the draft into a placed block. Its pieces have been taken from the stock."""
+    placed, row = state.placed, state.placed_count
+    box = box_at(placed, row)
+    if cat.load_limits:
+        bears_load(cat, state, scratch, True)
+    state.placed_count += 1
+    state.volume += volume
+    state.weight += weight
+    carve(cat, state, scratch, box)
+    if cat.on_tops:
+        x0, y0, x1, y1 = placed[TOP_X0, row], placed[TOP_Y0, row], placed[TOP_X1, row], placed[TOP_Y1, row]
+        add_top(cat, state, scratch, (x0, y0, box[Z1], x1, y1, cat.room[2]))
+    if cat.reach != NONE:
+        carve(cat, state, scratch, (0, box[Y0], box[Z0], box[X1], box[Y1], box[Z1]))
+    if cat.weighed:
+        level = int(max(0.0, cat.payload * SLACK - state.weight) / cat.level_weight) + 1
+        _keep_only(cat, state, cat.fits, WEIGHT_AXIS, min(level, LEVELS) * cat.words)
+    if cat.balanced:
+        for axis in range(2):
+            state.lean[axis] = lean_after(cat, state, axis, weight, volume, centre[axis])
+            state.moment[axis] += weight * centre[axis]
+            state.extent[axis, 0] = min(state.extent[axis, 0], box[axis])
+            state.extent[axis, 1] = max(state.extent[axis, 1], box[axis + 3])
+        if imbalance(cat, state) > 0:
+            return
+    state.sound_count, state.sound_worth = state.placed_count, state.worth
+
+
+@leaf
+def enter_stage(cat: Record, state: Record, scratch: Record, stage: int) -> None:
+    """Move on to an earlier stop, whose cargo may go neither behind nor under what is loaded."""
+    for row in range(state.placed_count):
+        if state.stage <= state.placed[STAGE, row] < stage:
+            x0, y0, z0, x1, y1, z1 = box_at(state.placed, row)
+            carve(cat, state, scratch, (0, y0, z0, x1, y1, z1))
+            if cat.support < 1:
+                carve(cat, state, scratch, (x0, y0, 0, x1, y1, z1))
+    state.stage = stage
+    wake_spaces(cat, state)
+
+
+@leaf
+def play(cat: Record, state: Record, scratch: Record, moves: Table, index: int) -> None:
+    """Make a move that was found for this state."""
+    block, flip = moves[index, MOVE_BLOCK], moves[index, MOVE_FLIP]
+    box = block_box(cat, block, moves[index, MOVE_X], moves[index, MOVE_Y], moves[index, MOVE_Z])
+    if cat.blocks[block, BLOCK_STAGE] > state.stage:
+        enter_stage(cat, state, scratch, cat.blocks[block, BLOCK_STAGE])
+    if scratch.has_taboo and is_taboo(scratch, box):
+        state.broke_taboo = True
+    for row in range(cat.first_content[block], cat.first_content[block + 1]):
+        take_stock(cat, state, cat.contents[row, 0], cat.contents[row, 1])
+    draft_block(cat, state, block, box, flip)
+    commit(cat, state, scratch, cat.volume[block], cat.weight[block], block_centre(cat, block, box, flip))
+    scratch.work += 6

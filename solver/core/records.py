@@ -1,0 +1,221 @@
+"""The core's memory: a few large records of fixed-size tables.
+
+A record reaches a kernel as one pointer, with every offset known to the compiler, where a tuple of arrays would be
+copied at each call. Capacities are generous because pages that are never touched cost nothing; each has a guard.
+"""
+
+import mmap
+from typing import Any
+
+import numpy as np
+
+Record = Any  # one of the structured scalars below; kernels read its fields as attributes, Python by name
+Table = Any  # an array inside a kernel
+Box = tuple[int, int, int, int, int, int]
+
+# Columns of a box: the near corner, then the far corner. Spaces, placed blocks and layout rows all begin so.
+X0, Y0, Z0, X1, Y1, Z1 = range(6)
+KEY = 6  # of a space: the lowest is filled first
+DORMANT = 2**31 - 1  # the key of a space that takes nothing now, but may once it is widened or the stop changes
+# Of a placed block. TURN is NONE unless it is a grid; BLOCK is NONE if it came from a layout.
+TOP_X0, TOP_Y0, TOP_X1, TOP_Y1, BLOCK, TURN, FLIP, STAGE, FIRST_STACK = range(6, 15)
+# Of a layout row, which is a grid of equal pieces. Rows that were placed as one block share a GROUP.
+CARGO, PIECE_DX, PIECE_DY, PIECE_DZ, GROUP = range(6, 11)
+LAYOUT_COLUMNS = 11
+# Of a block. Its flat top spans TOP_DX by TOP_DY from the near corner. A joined block has two PARTs along JOIN_AXIS.
+DX, DY, DZ, TOP_DX, TOP_DY, GRID_TURN, PART_A, PART_B, JOIN_AXIS, PIECES, BLOCK_STAGE = range(11)
+BLOCK_COLUMNS = 11
+# Of a move, and of a node in the beam's tree.
+MOVE_BLOCK, MOVE_X, MOVE_Y, MOVE_Z, MOVE_FLIP, PARENT = range(6)
+FLIP_X, FLIP_Y = 1, 2  # a block in a far corner is mirrored, so that its flat top lies in that corner too
+NONE = -1
+
+MOST_CARGO = 10_000
+MOST_TURNS = 6 * MOST_CARGO  # a turn is one cargo in one orientation
+MOST_BLOCKS = 65_536
+MOST_CONTENTS = 8 * MOST_BLOCKS
+MOST_PLACED = 32_768
+MOST_SPACES = 32_768
+MOST_STACKS = 1 << 20  # a stack is one vertical file of pieces in a grid
+MOST_NEAR = 256
+MOST_NODES = 1 << 19
+WIDEST = 4096
+WORDS = MOST_BLOCKS // 64
+LEVELS = 256  # sizes and weights are graded this finely for the bitsets, and then compared exactly
+STOCK_WORDS = 1 << 19
+WASTE_STEPS = 16_384
+POWER_STEPS = 1024
+TABOO_WORDS = 4096
+PAD = 48  # room for a last vector, and it keeps a table's rows from sharing cache sets
+WEIGHT_AXIS = 3
+SLACK = 1 + 2e-10  # weights and shares are floats; a fifth of what the checker forgives
+
+
+def _record(**fields: Any) -> np.dtype[np.void]:
+    """A record type whose tables start on cache lines."""
+    formats, offsets, end = [np.dtype(kind) for kind in fields.values()], [], 0
+    for kind in formats:
+        boundary = 64 if kind.shape else 8
+        offsets.append(-(-end // boundary) * boundary)
+        end = offsets[-1] + kind.itemsize
+    layout: Any = {"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": -(-end // 64) * 64}
+    return np.dtype(layout, align=True)
+
+
+def allocate(kind: np.dtype[np.void]) -> Record:
+    """A zeroed record. It is mapped directly, as numpy would ask for huge pages and so make every table resident."""
+    return np.frombuffer(mmap.mmap(-1, kind.itemsize, access=mmap.ACCESS_COPY), kind)[0]
+
+
+# One container type with its rules, the blocks that fit it, and how to choose among them.
+CATALOGUE = _record(
+    room=("i8", 3),  # the inner size; the length is shortened when the goal is a short load
+    smallest=("i8", 3),  # the shortest piece side along each axis
+    payload="f8",
+    support="f8",
+    reach="i8",  # NONE without the rule
+    heavier_rule="?",
+    pair_rules="?",  # something limits which piece may rest on which
+    load_limits="?",
+    staged="?",  # last in, first out: blocks are placed stop by stop
+    checked="?",  # a block that fits a space may still break a rule
+    weighed="?",  # the payload can bind
+    balanced="?",  # the centre of gravity is limited
+    limits=("f8", 12),  # see balance.py
+    # How spaces are kept and ranked
+    on_tops="?",  # spaces stand on the floor or on tops
+    uneven_tops="?",  # blocks of different heights may be joined side by side
+    overhang="?",  # and a block may stick out of one
+    every_space="?",  # rank moves over all spaces and more positions than corners
+    two_ended=("u1", 3),  # whether blocks go to the far wall of an axis too
+    axis_weight=("f8", 3),
+    # The score. Tables have a row for the early and for the late part of a load.
+    late_volume="f8",
+    gap=("f8", 2),
+    edge_credit="f8",
+    flush_bonus="f8",
+    roof_credit="f8",
+    depth_cost="f8",
+    height_cost="f8",
+    steering="f8",
+    thrift="f8",
+    leeway=("f8", 2),  # the lean, as a share of the container, that steering lets pass
+    first_lean=("f8", 2),
+    density="f8",  # the weight for each volume that the finished load is expected to have
+    cover_power=("f4", (2, POWER_STEPS + 1)),
+    floor_power=("f4", (2, POWER_STEPS + 1)),
+    height_power=("f4", (2, POWER_STEPS + 1)),
+    waste_shift=("i8", 3),
+    waste=("f4", (3, WASTE_STEPS)),  # [axis, length >> shift]: how much of it no pieces are likely to fill
+    # Cargo
+    cargo_count="i8",
+    price=("f8", MOST_CARGO),
+    bonus=("f8", MOST_CARGO),  # added to the price while a minimum quantity is unmet
+    spare=("i4", MOST_CARGO),  # the stock that is left once the minimum is met
+    salt=("i8", MOST_CARGO),
+    piece_weight=("f8", MOST_CARGO),
+    max_load=("f8", MOST_CARGO),
+    fragile=("u1", MOST_CARGO),
+    cargo_stage=("i4", MOST_CARGO),
+    first_turn=("i4", MOST_CARGO + 1),
+    turns=("i4", (MOST_TURNS, 4)),  # dx, dy, dz, cargo
+    # Blocks, sorted by stage and then by falling ceiling
+    block_count="i8",
+    words="i8",  # in a bitset over the blocks; a whole number of vectors
+    stage_count="i8",
+    first_block=("i4", MOST_CARGO + 2),  # by stage
+    size=("i4", (MOST_BLOCKS, 4)),  # the part of `blocks` that the scan reads, packed tight
+    blocks=("i4", (MOST_BLOCKS, BLOCK_COLUMNS)),
+    ceiling=("f4", MOST_BLOCKS + 1),  # the score of a block that fits perfectly
+    bearing=("f4", (MOST_BLOCKS, 2)),  # the share of the room above it that stays usable, and up to what height
+    volume=("f8", MOST_BLOCKS),
+    weight=("f8", MOST_BLOCKS),
+    centre=("f8", (MOST_BLOCKS, 2)),
+    first_content=("i4", MOST_BLOCKS + 1),
+    contents=("i4", (MOST_CONTENTS, 2)),  # cargo, count
+    level_shift=("i8", 3),
+    level_weight="f8",
+    fits=("i8", (4, (LEVELS + 1) * WORDS)),  # [axis, level * words]: the blocks of that level or less
+    first_fit=("i4", (3, LEVELS + 1)),  # the first word of such a bitset that is not empty
+    first_need=("i4", MOST_CARGO + 1),
+    needs=("i4", (MOST_CONTENTS, 2)),  # block, count; by cargo and then by falling count
+    most_needed=("i4", MOST_CARGO),
+    first_stocked=("i4", MOST_CARGO),  # NONE if there was no room for its bitsets, and `needs` is walked instead
+    stocked=("i8", (1, STOCK_WORDS)),  # [first_stocked + left * words]: the blocks that need no more than is left
+)
+
+# A container, partly loaded.
+STATE = _record(
+    space_count="i8",
+    placed_count="i8",
+    stack_count="i8",
+    pieces_left="i8",
+    stage="i8",
+    mark="i8",  # equal for states that hold the same pieces
+    broke_taboo="?",
+    volume="f8",
+    worth="f8",
+    weight="f8",
+    sound_count="i8",  # the most valuable run of first blocks that is in balance
+    sound_worth="f8",
+    moment=("f8", 2),
+    lean=("f8", 2),  # the moment that the finished load is expected to have about where it should be
+    extent=("i8", (2, 2)),
+    available=("i8", (1, WORDS)),
+    left=("i4", (1, MOST_CARGO + PAD)),
+    spaces=("i4", (7, MOST_SPACES + PAD)),
+    placed=("i4", (15, MOST_PLACED + PAD)),
+    carried=("f8", MOST_STACKS),  # the weight that rests on top of each stack
+)
+
+SCRATCH = _record(
+    work="i8",
+    evaluations="i8",
+    found="i8",
+    wanted="i8",
+    floor="f8",  # the score that a move must beat to be kept
+    near_count="i8",
+    under_count="i8",
+    scan="i8",
+    has_taboo="?",
+    shun_taboo="?",
+    words=("i8", (2, 8)),
+    near=("f4", (6, MOST_NEAR + PAD)),
+    moves=("i4", (WIDEST, 5)),
+    scores=("f8", WIDEST),
+    queue=("i4", (6, MOST_SPACES + PAD)),
+    under=("i4", MOST_PLACED),
+    pressed=("u1", MOST_PLACED + 1),
+    added=("f8", MOST_STACKS),
+    tallest=("i8", (MOST_TURNS, 2)),  # the scan in which a turn was refused, and the tallest stack that may still pass
+    stops=("i4", (2, 64)),
+    taboo=("i8", TABOO_WORDS),
+    trail=("i4", MOST_PLACED + 1),
+)
+
+BEAM = _record(
+    width="i8",
+    enough="f8",  # a load worth this ends the search
+    aspiration="f8",  # a load that breaks a taboo counts only if it is worth more than this
+    narrowed="?",  # some child was dropped, so a wider beam would see more
+    depth="i8",
+    trunk_node="i8",
+    node_count="i8",
+    level_count="i8",
+    parent="i8",
+    child="i8",
+    child_count="i8",
+    rolling="?",
+    inherited="?",
+    kept_count="i8",
+    worst_kept="i8",
+    level=("i4", WIDEST),
+    level_score=("f8", WIDEST),
+    level_mark=("i8", WIDEST),
+    children=("i4", (WIDEST, 5)),
+    kept=("i4", (WIDEST, 6)),
+    kept_score=("f8", WIDEST),
+    kept_mark=("i8", WIDEST),
+    kept_volume=("f8", WIDEST),
+    nodes=("i4", (MOST_NODES, 6)),
+)

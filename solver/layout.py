@@ -1,0 +1,93 @@
+"""The load of one container, in the one form that every search reads and writes."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from estiba.instances.instance import inner_size
+from estiba.instances.lengths import TICKS_PER_UNIT
+from estiba.solver.core import balance
+from estiba.solver.core.records import CARGO, GROUP, LAYOUT_COLUMNS, PIECE_DX, X0, X1
+from estiba.solver.problem import Floats, Hold, Ints, Problem
+
+Rows = NDArray[np.int32]
+NO_ROWS: Rows = np.zeros((0, LAYOUT_COLUMNS), np.int32)
+
+
+def grid_counts(rows: Rows) -> Ints:
+    """The pieces of each row along each axis."""
+    counts: Ints = ((rows[:, X1 : X1 + 3] - rows[:, X0 : X0 + 3]) // rows[:, PIECE_DX : PIECE_DX + 3]).astype(np.int64)
+    return counts
+
+
+def balance_limits(problem: Problem, hold: Hold) -> Floats:
+    """What the balance kernels need to know of a container."""
+    container, rules, steps_per_unit = hold.container, problem.rules, TICKS_PER_UNIT / problem.step
+    limits = np.zeros(12)
+    limits[balance.INNER : balance.INNER + 2] = container.length * steps_per_unit, container.width * steps_per_unit
+    limits[balance.SHARE] = math.inf if rules.balance_length is None else rules.balance_length
+    limits[balance.SHARE + 1] = math.inf if rules.balance_width is None else rules.balance_width
+    limits[balance.FREE : balance.FREE + 2] = np.array(inner_size(container)[:2]) / problem.step
+    limits[balance.TICKS_PER_STEP] = problem.step
+    if container.axles:
+        front, rear = sorted(container.axles, key=lambda axle: axle.position)
+        limits[balance.FRONT_AXLE], limits[balance.FRONT_LIMIT] = front.position * steps_per_unit, front.max_load
+        limits[balance.REAR_AXLE], limits[balance.REAR_LIMIT] = rear.position * steps_per_unit, rear.max_load
+    return limits
+
+
+class Layout:
+    """Grids of equal pieces, a row each (see `records.py`), in an order in which each follows what it rests on.
+
+    Under the `reach` rule that is also the loading order. A layout is never changed once made.
+    """
+
+    def __init__(self, problem: Problem, hold: Hold, rows: Rows) -> None:
+        self.hold = hold.index
+        self.rows = rows
+        self.counts: Ints = grid_counts(rows).prod(axis=1)
+        self.cargo: Ints = rows[:, CARGO].astype(np.int64)
+        self.volume = float(self.counts @ problem.volume[self.cargo])
+        self.shift = self._balancing_shift(problem, hold) if problem.is_balanced(hold) else (0, 0)
+
+    def _balancing_shift(self, problem: Problem, hold: Hold) -> tuple[int, int] | None:
+        """The ticks by which the whole load must move along and across to be in balance; None if none will do."""
+        weights = self.counts * problem.weight[self.cargo]
+        if not weights.any():
+            return 0, 0
+        limits, shifts = balance_limits(problem, hold), []
+        for axis in range(2):
+            near, far = self.rows[:, X0 + axis], self.rows[:, X1 + axis]
+            moment = float(weights @ ((near + far) / 2))
+            possible, shift = balance.balancing_shift(
+                limits, axis, weights.sum(), moment, int(near.min()), int(far.max())
+            )
+            if not possible:
+                return None
+            shifts.append(shift)
+        return shifts[0], shifts[1]
+
+    def length_in_ticks(self, problem: Problem) -> int:
+        """From the front wall to the end of the load."""
+        return int(self.rows[:, X1].max()) * problem.step + (self.shift[0] if self.shift else 0)
+
+    def loaded(self, problem: Problem) -> Ints:
+        """The number of pieces of each cargo."""
+        return np.bincount(self.cargo, self.counts, len(problem.stock)).astype(np.int64)
+
+    @cached_property
+    def blocks(self) -> Rows:
+        """The box around each group of rows."""
+        starts = np.flatnonzero(np.diff(self.rows[:, GROUP], prepend=-1))
+        near, far = np.minimum.reduceat(self.rows[:, :X1], starts), np.maximum.reduceat(self.rows[:, X1:CARGO], starts)
+        return np.hstack([near, far])
+
+    @cached_property
+    def contents(self) -> tuple[tuple[int, int], ...]:
+        """Each cargo that is aboard, with its number of pieces."""
+        counts: dict[int, int] = {}
+        for cargo, count in zip(self.cargo.tolist(), self.counts.tolist(), strict=True):
+            counts[cargo] = counts.get(cargo, 0) + count
+        return tuple(sorted(counts.items()))

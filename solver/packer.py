@@ -1,0 +1,103 @@
+"""Running the compiled beam on one container, a few milliseconds at a time."""
+
+import math
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from estiba.solver.catalogue import Catalogue
+from estiba.solver.core import records
+from estiba.solver.core.beam import advance
+from estiba.solver.core.layouts import start, unfold
+from estiba.solver.layout import NO_ROWS, Layout, Rows
+from estiba.solver.problem import Floats, Hold, Ints, Problem
+from estiba.solver.strategy import Strategy
+
+Result = TypeVar("Result")
+Steps = Generator[int, None, Result]  # yields the work done since it last did, wherever it can be paused
+
+SLICE = 400_000  # units of work between two looks at the clock
+OVERHEAD = 8_000  # what the Python around one beam is counted as
+MOST_CATALOGUES = 12
+
+
+def finish(steps: Steps[Result]) -> Result:
+    """Run to the end without a pause."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            result: Result = end.value
+            return result
+
+
+@dataclass(frozen=True)
+class Order:
+    """One container to fill."""
+
+    hold: Hold
+    strategy: Strategy
+    stock: Ints  # all that may be aboard, the kept rows included
+    width: int = 1  # of the beam; 1 is a single greedy pass
+    kept: Rows = field(default_factory=lambda: NO_ROWS)  # as many of these as can stand are placed first
+    prices: Floats | None = None  # instead of the problem's
+    supply: Ints | None = None  # the stock to make blocks from, instead of the problem's
+    needed: Ints | None = None  # pieces that count before all others
+    wall: int | None = None  # a shorter length to stay within
+    taboo: Rows = field(default_factory=lambda: NO_ROWS)  # boxes that no block may fill exactly,
+    aspiration: float = math.inf  # unless the load is then worth more than this
+    enough: float = math.inf  # a worth at which to stop
+
+
+class Packer:
+    """The memory of one island's core. It serves one order at a time."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._beam, self._scratch = records.allocate(records.BEAM), records.allocate(records.SCRATCH)
+        self._states = [records.allocate(records.STATE) for _ in range(4)]
+        self._catalogues: dict[int, Catalogue] = {}
+
+    @property
+    def evaluations(self) -> int:
+        return int(self._scratch["evaluations"])
+
+    @evaluations.setter
+    def evaluations(self, count: int) -> None:
+        self._scratch["evaluations"] = count
+
+    @property
+    def was_exhaustive(self) -> bool:
+        """Whether a wider beam would have seen nothing that the last one missed."""
+        return not self._beam["narrowed"]
+
+    def _catalogue(self, hold: Hold) -> Catalogue:
+        catalogue = self._catalogues.pop(hold.index, None) or Catalogue(self.problem, hold)
+        self._catalogues[hold.index] = catalogue
+        if len(self._catalogues) > MOST_CATALOGUES:
+            del self._catalogues[next(iter(self._catalogues))]
+        return catalogue
+
+    def pack(self, order: Order, report: Callable[[Layout], object] | None = None) -> Steps[Layout]:
+        """The best layout that the beam finds. `report` is told of better ones on the way, before each pause."""
+        problem, beam, scratch, (trunk, parent, trial, best) = self.problem, self._beam, self._scratch, self._states
+        catalogue = self._catalogue(order.hold)
+        prices = problem.price if order.prices is None else order.prices
+        catalogue.prepare(order.strategy, prices, problem.stock if order.supply is None else order.supply)
+        everything = catalogue.aim(order.stock, order.needed, order.wall)
+        beam["width"], beam["aspiration"] = max(0, min(order.width, records.WIDEST)), order.aspiration
+        beam["enough"] = min(order.enough, everything * (1 - 1e-14))
+        cat = catalogue.record
+        groups = start(cat, beam, trunk, best, scratch, order.stock, order.kept, order.taboo)
+        work, catalogue.work, reported = OVERHEAD + catalogue.work + int(scratch["work"]), 0, 0.0
+        while order.width and not advance(cat, beam, trunk, parent, trial, best, scratch, SLICE):
+            if report and best["sound_worth"] > reported:
+                reported = best["sound_worth"]
+                report(Layout(problem, order.hold, unfold(cat, best, scratch, groups)))
+            yield work + int(scratch["work"])
+            work = 0
+        layout = Layout(problem, order.hold, unfold(cat, best, scratch, groups))
+        if report:
+            report(layout)
+        yield work + int(scratch["work"])
+        return layout

@@ -1,0 +1,38 @@
+"""A few good solutions that are kept unlike one another."""
+
+from estiba.solver.solution import Solution
+from estiba.solver.workshop import Workshop
+
+ALIKE = 0.25  # the share of their parts from which two solutions count as one family
+
+
+class Population:
+    def __init__(self, workshop: Workshop, size: int) -> None:
+        self._workshop, self.size = workshop, size
+        self.members: list[Solution] = []
+
+    def ranked(self) -> list[Solution]:
+        return sorted(self.members, key=self._workshop.fitness, reverse=True)
+
+    def offer(self, newcomer: Solution, replacement: str = "similar") -> bool:
+        """Take a solution in if there is room or it beats the member whose place it would take.
+
+        Only a better solution displaces a member, so the best one is never lost.
+        """
+        members, fitness = self.members, self._workshop.fitness
+        parts = set(self._workshop.parts(newcomer))
+        likeness = [len(parts.intersection(self._workshop.parts(one))) / max(1, len(parts)) for one in members]
+        closest = max(range(len(members)), key=likeness.__getitem__, default=None)
+        if closest is not None and likeness[closest] >= (ALIKE if replacement == "similar" else 1):
+            rival = closest
+        elif len(members) < self.size:
+            members.append(newcomer)
+            return True
+        elif replacement == "random":
+            rival = int(self._workshop.rng.integers(len(members)))
+        else:
+            rival = min(range(len(members)), key=lambda index: fitness(members[index]))
+        if fitness(newcomer) <= fitness(members[rival]):
+            return False
+        members[rival] = newcomer
+        return True

@@ -1,0 +1,176 @@
+"""An instance in the solver's terms: arrays by cargo, and lengths in whole steps."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from estiba.instances.errors import InputError
+from estiba.instances.instance import Container, Instance, Size, inner_size, orientations, stop_order
+from estiba.instances.lengths import TICKS_PER_UNIT, ticks
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+LONGEST_SIDE = 10**9  # in steps; the kernels add two lengths in 32 bits
+LARGEST_STOCK = 10**9
+
+
+def fits_inside(size: Size, container: Container) -> bool:
+    return all(side <= room for side, room in zip(size, inner_size(container), strict=True))
+
+
+class _Entrance:
+    """A container's inner size and door, in ticks."""
+
+    def __init__(self, container: Container) -> None:
+        self.inner = inner_size(container)
+        self.width = ticks(container.door_width or container.width)
+        self.height = ticks(container.door_height or container.height)
+
+    def admits(self, size: Size) -> bool:
+        dx, dy, dz = size
+        if dx > self.inner[0] or dy > self.inner[1] or dz > min(self.inner[2], self.height):
+            return False
+        return dy <= self.width or (dx <= self.width and dx * dx + dy * dy <= self.inner[1] ** 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Hold:
+    """A container type."""
+
+    index: int
+    container: Container
+    room: Size  # in steps
+    volume: int  # the true inner volume, in cubic ticks
+    payload: float  # the least of its own limit and what the axles carry
+    cost: float
+    count: float  # infinite if there are as many as needed
+    turns: NDArray[np.int32]  # rows of dx, dy, dz, cargo: every way in which a piece can get in, by cargo
+
+    @property
+    def room_volume(self) -> float:
+        return float(math.prod(self.room))
+
+
+def payload_of(container: Container) -> float:
+    payload = math.inf if container.max_weight is None else container.max_weight
+    return min(payload, sum(axle.max_load for axle in container.axles)) if container.axles else payload
+
+
+class Problem:
+    """Every piece side is a whole number of steps, and a step is `step` ticks."""
+
+    def __init__(self, instance: Instance, route: Sequence[str | int] | None = None) -> None:
+        self.instance = instance
+        self.rules = instance.rules
+        self.route = tuple(route) if route is not None else self._choose_route()
+        cargo = instance.cargo
+        self.quantity: Ints = np.array([min(c.quantity, LARGEST_STOCK) for c in cargo], np.int64)
+        self.minimum: Ints = np.array([c.min_quantity for c in cargo], np.int64)
+        self.weight: Floats = np.array([c.weight for c in cargo], float)
+        self.max_load: Floats = np.array([math.inf if c.max_load is None else c.max_load for c in cargo], float)
+        self.fragile = np.array([c.fragile for c in cargo], bool)
+        self.value: Floats | None = None if cargo[0].value is None else np.array([c.value for c in cargo], float)
+        self._measure()
+        # Stops in loading order: what stays aboard goes in first, then the last stop.
+        position = {stop: len(self.route) - index for index, stop in enumerate(self.route)}
+        self.stop: Ints = np.unique([position.get(c.stop, 0) for c in cargo], return_inverse=True)[1]  # type: ignore[arg-type]
+
+    def _choose_route(self) -> tuple[str | int, ...]:
+        return stop_order(self.instance)
+
+    def _measure(self) -> None:
+        sizes = [orientations(cargo) for cargo in self.instance.cargo]
+        admitted = []
+        for container in self.instance.containers:
+            entrance, payload = _Entrance(container), payload_of(container)
+            wanted = (self.quantity > 0) & (self.weight <= payload * (1 + 2e-10)) & (container.count != 0)
+            admitted.append([(*s, int(c)) for c in np.flatnonzero(wanted) for s in sizes[c] if entrance.admits(s)])
+        self.step = math.gcd(*(side for turns in admitted for turn in turns for side in turn[:3])) or TICKS_PER_UNIT
+        self.holds = [self._hold(index, turns) for index, turns in enumerate(admitted)]
+        loadable = np.zeros(len(sizes), bool)
+        for hold in self.holds:
+            loadable[hold.turns[:, 3]] = True
+        self.stock: Ints = self.quantity * loadable
+        exact = [math.prod(size[0]) // self.step**3 if ok else 0 for size, ok in zip(sizes, loadable, strict=True)]
+        overflows = sum(volume * count for volume, count in zip(exact, self.stock.tolist(), strict=True)) >= 2**63
+        self.exact_volume: NDArray[Any] = np.array(exact, object if overflows else np.int64)
+        self.volume: Floats = np.array(exact, float)
+
+    def _hold(self, index: int, turns: list[tuple[int, ...]]) -> Hold:
+        container = self.instance.containers[index]
+        inner = inner_size(container)
+        room = (inner[0] // self.step, inner[1] // self.step, inner[2] // self.step) if turns else (1, 1, 1)
+        if max(room) > LONGEST_SIDE:
+            raise InputError(
+                f"container {container.name!r} is more than {LONGEST_SIDE:,} times the common measure of the cargo's "
+                f"sizes, {self.step / TICKS_PER_UNIT:g}; give those with fewer decimal places"
+            )
+        in_steps = [(dx // self.step, dy // self.step, dz // self.step, cargo) for dx, dy, dz, cargo in turns]
+        return Hold(
+            index=index,
+            container=container,
+            room=room,
+            volume=math.prod(inner),
+            payload=payload_of(container),
+            cost=1.0 if container.cost is None else container.cost,
+            count=math.inf if container.count is None else container.count,
+            turns=np.array(in_steps, np.int32).reshape(-1, 4),
+        )
+
+    @cached_property
+    def usable_holds(self) -> list[Hold]:
+        return [hold for hold in self.holds if len(hold.turns)]
+
+    @property
+    def is_single(self) -> bool:
+        """Whether there is just one container to fill."""
+        return sum(hold.count for hold in self.usable_holds) <= 1
+
+    @property
+    def wants_short_load(self) -> bool:
+        return self.instance.goal == "length"
+
+    @cached_property
+    def is_staged(self) -> bool:
+        """Whether cargo must go in stop by stop."""
+        return self.rules.lifo and bool(self.stop.any())
+
+    @cached_property
+    def has_load_limits(self) -> bool:
+        return bool(self.weight.any() and np.any((self.max_load > 0) & np.isfinite(self.max_load)))
+
+    @cached_property
+    def has_pair_rules(self) -> bool:
+        """Whether anything limits which piece may rest on which."""
+        by_weight = self.rules.no_heavier_on_lighter and self.weight.min() < self.weight.max()
+        by_fragility = self.fragile.any() and not self.fragile.all()
+        return bool(by_weight or by_fragility or self.has_load_limits or np.any(self.max_load == 0))
+
+    def is_balanced(self, hold: Hold) -> bool:
+        """Whether the centre of gravity is limited in a container."""
+        limited = self.rules.balance_length is not None or self.rules.balance_width is not None or hold.container.axles
+        return bool(limited and self.weight.any())
+
+    @cached_property
+    def price(self) -> Floats:
+        """One number by which the kernels compare loads: the value, with the volume to break ties."""
+        if self.value is None or not self.value.any():
+            return self.volume
+        price: Floats = self.value + 1e-7 * self.volume * (self.value.max() / max(self.volume.max(), 1))
+        return price
+
+    def in_units(self, steps: float) -> float:
+        return steps * self.step / TICKS_PER_UNIT
+
+    @property
+    def route_length(self) -> float | None:
+        """The round trip from the depot, where the instance gives distances."""
+        if self.instance.distances is None or self.instance.stops is None:
+            return None
+        tour = [0, *(self.instance.stops.index(stop) + 1 for stop in self.route)]
+        return math.fsum(self.instance.distances[a][b] for a, b in zip(tour, [*tour[1:], 0], strict=True))

@@ -1,0 +1,75 @@
+"""What every search is to an island."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict
+
+if TYPE_CHECKING:
+    from estiba.solver.budget import Budget
+    from estiba.solver.problem import Problem
+    from estiba.solver.solution import Solution
+
+REPLACEMENTS = ("similar", "worst", "random")  # whose place a migrant takes
+
+
+class SearchParameters(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Search(ABC):
+    """A search is one endless loop, `_steps`, that yields wherever it may be paused.
+
+    Its constructor takes the problem, the run's seed, the island's number and its own `Parameters`.
+    """
+
+    Parameters: ClassVar[type[SearchParameters]] = SearchParameters
+
+    def __init__(self, problem: Problem, seed: int, island: int, parameters: Any) -> None:
+        self.problem = problem
+        self.work = 0  # counted over all epochs
+        self._running: Iterator[int] | None = None
+
+    @classmethod
+    def refusal(cls, problem: Problem) -> str | None:
+        """Why this search cannot take a problem, naming the rule; None if it can."""
+        return None
+
+    @property
+    @abstractmethod
+    def best(self) -> Solution | None:
+        """The best solution that it has found or been given."""
+
+    @property
+    @abstractmethod
+    def evaluations(self) -> int:
+        """How many candidates it has evaluated."""
+
+    @abstractmethod
+    def _steps(self) -> Iterator[int]:
+        """Search for ever from the present state, yielding the work done every few milliseconds."""
+
+    def run_epoch(self, budget: Budget) -> None:
+        self._running = self._running or self._steps()
+        while not budget.spent:
+            work = next(self._running)
+            budget.work += work
+            self.work += work
+
+    @abstractmethod
+    def elites(self, count: int) -> list[Solution]:
+        """Up to `count` solutions to offer other islands, best first."""
+
+    @abstractmethod
+    def take_migrant(self, migrant: Solution, replacement: str) -> bool:
+        """Consider a solution from another island, and say whether it was accepted."""
+
+    def save(self) -> dict[str, Any]:
+        """The search's state as JSON data. The operator in hand is not part of it, and begins again."""
+        return {"work": self.work}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.work, self._running = state["work"], None

@@ -1,0 +1,28 @@
+"""Beam searches of growing width, each from an empty container."""
+
+from collections.abc import Iterator
+
+from pydantic import Field
+
+from estiba.solver.block_search import BlockSearch
+from estiba.solver.problem import Problem
+from estiba.solver.search import SearchParameters
+
+
+class BeamParameters(SearchParameters):
+    growth: float = Field(2**0.5, gt=1, le=16, description="how much wider each beam is than the last")
+
+
+class BeamSearch(BlockSearch):
+    Parameters = BeamParameters
+
+    def __init__(self, problem: Problem, seed: int, island: int, parameters: BeamParameters) -> None:
+        super().__init__(problem, seed, island, parameters, members=4)
+        self.parameters = parameters
+
+    def _steps(self) -> Iterator[int]:
+        while True:
+            self.population.offer((yield from self.build_wider(self.parameters.growth)))
+
+
+SEARCH = BeamSearch

@@ -1,0 +1,58 @@
+"""A steady-state genetic algorithm over layouts, whose operators repair by beam search."""
+
+from collections.abc import Iterator
+
+from pydantic import Field
+
+from estiba.solver.block_search import BlockSearch
+from estiba.solver.packer import Steps
+from estiba.solver.problem import Problem
+from estiba.solver.search import SearchParameters
+from estiba.solver.solution import Solution
+
+
+class GaParameters(SearchParameters):
+    population: int = Field(4, ge=2, le=1000)
+    tournament: int = Field(3, ge=1, le=1000, description="how many members are drawn to choose a parent")
+    crossover: float = Field(
+        0.2, ge=0, le=1, description="the share of children with two parents; the rest are mutants"
+    )
+    newcomers: float = Field(0.3, ge=0, lt=1, description="the share of the work that builds members from nothing")
+    effort: float = Field(0.02, gt=0, le=1, description="the work for one child, as a share of the work so far")
+
+
+class GeneticAlgorithm(BlockSearch):
+    """A child replaces the member most like it, if it is better. So the elite survives, and so do its rivals."""
+
+    Parameters = GaParameters
+
+    def __init__(self, problem: Problem, seed: int, island: int, parameters: GaParameters) -> None:
+        super().__init__(problem, seed, island, parameters, members=parameters.population)
+        self.parameters = parameters
+
+    def _steps(self) -> Iterator[int]:
+        while True:
+            if not self.population.members or self.built <= self.parameters.newcomers * self.work:
+                child = yield from self.build_wider()
+            elif len(self.population.members) > 1 and self.rng.random() < self.parameters.crossover:
+                child = yield from self._crossover()
+            else:
+                child = yield from self._mutation()
+            self.population.offer(child)
+
+    def _tournament(self, entrants: list[Solution]) -> Solution:
+        drawn = self.rng.integers(len(entrants), size=self.parameters.tournament)
+        return max((entrants[index] for index in drawn), key=self.workshop.fitness)
+
+    def _crossover(self) -> Steps[Solution]:
+        first = self._tournament(self.population.members)
+        second = self._tournament([member for member in self.population.members if member is not first])
+        return self.workshop.cross(first, second, self.effort(self.parameters.effort))
+
+    def _mutation(self) -> Steps[Solution]:
+        parent = self._tournament(self.population.members)
+        focus = int(self.rng.integers(max(1, len(self.workshop.parts(parent)))))
+        return self.workshop.rework(parent, focus, self.workshop.draw_share(), self.effort(self.parameters.effort))
+
+
+SEARCH = GeneticAlgorithm

@@ -1,0 +1,114 @@
+"""Tabu search (Glover, 1989) whose move empties a region and repairs it by beam search."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from estiba.solver.block_search import BlockSearch
+from estiba.solver.packer import Steps
+from estiba.solver.problem import Problem
+from estiba.solver.search import SearchParameters
+from estiba.solver.solution import Solution
+from estiba.solver.workshop import Part
+
+
+class TabuParameters(SearchParameters):
+    neighbours: int = Field(4, ge=1, le=1000, description="the moves tried for each one that is made")
+    tenure: int = Field(3, ge=0, le=1000, description="for how many moves a removed block may not return")
+    patience: int = Field(2, ge=1, description="the moves without a new best after which it returns to an elite")
+    elites: int = Field(3, ge=1, le=1000)
+    restarts: float = Field(0.3, ge=0, lt=1, description="the share of the work that builds new starting points")
+    effort: float = Field(0.02, gt=0, le=1, description="the work for one move, as a share of the work so far")
+
+
+class TabuSearch(BlockSearch):
+    Parameters = TabuParameters
+
+    def __init__(self, problem: Problem, seed: int, island: int, parameters: TabuParameters) -> None:
+        super().__init__(problem, seed, island, parameters, members=parameters.elites)
+        self.parameters = parameters
+        self.current: Solution | None = None
+        self.moves = 0
+        self.idle_moves = 0
+        self.taboo: dict[Part, int] = {}  # the last move for which each is forbidden
+        self.disturbed: Counter[Part] = Counter()  # long-term memory: how often each part was a move's focus
+
+    def _steps(self) -> Iterator[int]:
+        while True:
+            if not self.population.members or self.built <= self.parameters.restarts * self.work:
+                self._consider((yield from self.build_wider()), "similar")
+            elif self.current is None or self.idle_moves >= self.parameters.patience:
+                self._intensify()
+            else:
+                yield from self._move(self.current)
+
+    def _consider(self, solution: Solution, replacement: str) -> bool:
+        """Keep a solution among the elites, and go on from it if it beats them all."""
+        accepted = self.population.offer(solution, replacement)
+        if accepted and self.population.ranked()[0] is solution:
+            self.current, self.idle_moves = solution, 0
+        return accepted
+
+    def _intensify(self) -> None:
+        """Return to an elite, most often the best."""
+        ranked = self.population.ranked()
+        self.current, self.idle_moves = ranked[min(self.rng.geometric(0.8), len(ranked)) - 1], 0
+        self.taboo.clear()
+        alive = {part for elite in ranked for part in self.workshop.parts(elite)}
+        self.disturbed = Counter({part: count for part, count in self.disturbed.items() if part in alive})
+
+    def _focus(self, parts: list[Part]) -> int:
+        """Parts that moves have seldom aimed at are likelier to be next."""
+        odds = 1 / (1 + np.array([self.disturbed[part] for part in parts], float)) ** 2
+        focus = int(self.rng.choice(len(parts), p=odds / odds.sum()))
+        self.disturbed[parts[focus]] += 1
+        return focus
+
+    def _move(self, start: Solution) -> Steps[None]:
+        """Go to the best neighbour that differs from the start, even if it is worse."""
+        workshop, parts, neighbours = self.workshop, self.workshop.parts(start), []
+        self.idle_moves += 1
+        for _ in range(self.parameters.neighbours):
+            focus = self._focus(parts) if parts else 0
+            effort = self.effort(self.parameters.effort)
+            neighbour = yield from workshop.rework(start, focus, workshop.draw_share(), effort, list(self.taboo))
+            if neighbour.digest != start.digest:
+                neighbours.append(neighbour)
+            if workshop.fitness(neighbour) > workshop.fitness(start) or self.current is not start:
+                break
+        self.moves += 1
+        self.taboo = {part: until for part, until in self.taboo.items() if until > self.moves}
+        if not neighbours:
+            return
+        chosen = max(neighbours, key=workshop.fitness)
+        if self.current is start:
+            self.current = chosen
+            removed = set(parts).difference(workshop.parts(chosen)) if self.parameters.tenure else ()
+            self.taboo |= dict.fromkeys(sorted(removed), self.moves + self.parameters.tenure)
+        self._consider(chosen, "similar")
+
+    def take_migrant(self, migrant: Solution, replacement: str) -> bool:
+        self.workshop.record(migrant)
+        return self._consider(migrant, replacement)
+
+    def save(self) -> dict[str, Any]:
+        return super().save() | {
+            "current": self.current.to_data() if self.current else None,
+            "moves": self.moves,
+            "idle_moves": self.idle_moves,
+            "taboo": [[list(part), until] for part, until in self.taboo.items()],
+            "disturbed": [[list(part), count] for part, count in self.disturbed.items()],
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        super().restore(state)
+        self.current = None if state["current"] is None else Solution.from_data(self.problem, state["current"])
+        self.moves, self.idle_moves = state["moves"], state["idle_moves"]
+        self.taboo = {tuple(part): until for part, until in state["taboo"]}
+        self.disturbed = Counter({tuple(part): count for part, count in state["disturbed"]})
+
+
+SEARCH = TabuSearch

@@ -1,0 +1,87 @@
+"""The layouts of all containers in use, and the order by which solutions are compared."""
+
+import hashlib
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from estiba.instances.lengths import TICKS_PER_UNIT
+from estiba.solver.core.records import GROUP, LAYOUT_COLUMNS
+from estiba.solver.layout import Layout
+from estiba.solver.problem import Ints, Problem
+
+Rank = tuple[float, ...]
+
+
+def _rounded(total: float) -> float:
+    """Sums of decimals that are equal on paper must tie."""
+    return float(f"{total:.13g}")
+
+
+class Solution:
+    """Fuller containers come first. A solution is never changed once made, and holds no reference to its problem."""
+
+    def __init__(self, problem: Problem, layouts: Iterable[Layout]) -> None:
+        holds = problem.holds
+        used = sorted((one for one in layouts if len(one.rows)), key=lambda one: -one.volume / holds[one.hold].volume)
+        self.length = 0.0
+        if used and problem.wants_short_load:
+            used.append(used.pop(min(range(len(used)), key=lambda index: used[index].length_in_ticks(problem))))
+        if used:
+            self.length = used[-1].length_in_ticks(problem) / TICKS_PER_UNIT
+        self.layouts = tuple(used)
+        none = np.zeros(0, np.int64)
+        cargo = np.concatenate([none, *(layout.cargo for layout in used)])
+        counts = np.concatenate([none, *(layout.counts for layout in used)])
+        self.loaded: Ints = np.bincount(cargo, counts, len(problem.stock)).astype(np.int64)
+        self.pieces = int(counts.sum())
+        self.weight = _rounded(self.loaded @ problem.weight)
+        self.cost = _rounded(sum(holds[layout.hold].cost for layout in used))
+        self.is_complete = self.pieces == problem.stock.sum()  # all that can get into some container is loaded
+        volume = int(self.loaded.astype(problem.exact_volume.dtype) @ problem.exact_volume) * problem.step**3
+        room = sum(holds[layout.hold].volume for layout in used)
+        self.fill = 100 * volume / room if room else 0.0
+        self.value = volume / TICKS_PER_UNIT**3 if problem.value is None else _rounded(self.loaded @ problem.value)
+        shortfall = int(np.maximum(problem.minimum - self.loaded, 0).sum())
+        self.meets_minimum = shortfall == 0
+        length = self.length if problem.wants_short_load else 0.0
+        self.rank: Rank = (
+            -shortfall,
+            self.value,
+            volume,
+            -self.cost,
+            -room,
+            -length,
+            *self._togetherness(problem, cargo),
+        )
+
+    def _togetherness(self, problem: Problem, cargo: Ints) -> tuple[int, int]:
+        """Less than nothing by how often a stop, and then a cargo, is split over containers."""
+        if len(self.layouts) < 2:
+            return 0, 0
+        container = np.repeat(np.arange(len(self.layouts)), [len(layout.rows) for layout in self.layouts])
+        splits = [
+            len(set(kinds.tolist())) - len(set((container * len(problem.stock) + kinds).tolist()))
+            for kinds in (problem.stop[cargo], cargo)
+        ]
+        return splits[0], splits[1]
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for solutions that place the same grids."""
+        digest = hashlib.blake2b(digest_size=8)
+        for layout in self.layouts:
+            grids = layout.rows[:, :GROUP]
+            digest.update(layout.hold.to_bytes(4) + grids[np.lexsort(grids.T)].tobytes())
+        return digest.hexdigest()
+
+    def to_data(self) -> list[Any]:
+        """Plain lists, for a checkpoint: for each container, its type and its rows."""
+        return [[layout.hold, layout.rows.tolist()] for layout in self.layouts]
+
+    @classmethod
+    def from_data(cls, problem: Problem, data: list[Any]) -> "Solution":
+        tables = [(problem.holds[hold], np.array(rows, np.int32).reshape(-1, LAYOUT_COLUMNS)) for hold, rows in data]
+        return cls(problem, [Layout(problem, hold, rows) for hold, rows in tables])

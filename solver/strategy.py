@@ -1,0 +1,97 @@
+"""The settings with which the core builds blocks and chooses among them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from estiba.solver.problem import Hold, Problem
+
+NO_JOINS = 2.0
+FEW_PIECES = 40  # in one container; up to here every space and position can be tried
+
+
+@dataclass(frozen=True)
+class Strategy:
+    # Blocks
+    block_limit: int = 10_000
+    least_fill: float = 0.98  # of a join; above 1 there are none
+    uneven_tops: bool = False
+    # A block's ceiling
+    piece_cost: float = 0.473  # the power of its number of pieces that divides it
+    hollow_cost: float = 0.0  # the power of its own fill that multiplies it
+    size_bias: float = 0.0  # the power of a piece's volume that multiplies the piece's merit
+    price_bias: float = 1.0  # the power of a piece's price for each volume that does so
+    noise: float = 0.0  # the spread of a random factor for each cargo
+    noise_seed: int = 0
+    # The rest of the score, early and late in a load
+    late: float = 0.67
+    cover: float = 3.7
+    late_cover: float = 2.09
+    floor_loss: float = 2.66
+    late_floor_loss: float = 1.46
+    height_loss: float = 2.66
+    late_height_loss: float = 1.46
+    gap: float = 0.0139
+    late_gap: float = 0.0366
+    thin_loss: float = 0.0  # how much of a strip counts as lost when few pieces are thin enough for it
+    thin_power: float = 2.0
+    edge_credit: float = 0.0  # how much the open side of a space counts as cover
+    flush_bonus: float = 0.0
+    roof_credit: float = 0.0  # the share of that bonus for a block with no room above it
+    steering: float = 1.0
+    thrift: float = 1.0
+    # Spaces
+    from_front: bool = False  # else from both ends
+    length_weight: float = 1.0
+    height_weight: float = 1.0
+    overhang: bool = False
+    every_space: bool = False
+    depth_cost: float = 1.0
+    height_cost: float = 0.3
+
+
+def pieces_per_container(problem: Problem, hold: Hold) -> float:
+    volume = float(problem.stock @ problem.volume)
+    return float(problem.stock.sum() * min(1.0, hold.room_volume / volume))
+
+
+def usual_strategy(problem: Problem) -> Strategy:
+    """The settings that suit a problem best on average."""
+    hold = max(problem.usable_holds, key=lambda hold: hold.volume)
+    strategy = Strategy()
+    if np.count_nonzero(problem.stock) < 30:
+        strategy = replace(strategy, least_fill=1.0)
+    roomy = problem.stock @ problem.volume < 0.85 * hold.room_volume
+    if roomy or problem.is_staged or problem.rules.reach is not None or problem.wants_short_load:
+        strategy = replace(strategy, from_front=True)
+    return strategy
+
+
+def varied(strategy: Strategy, rng: np.random.Generator, spread: float) -> Strategy:
+    """The same blocks in the same order, with other weights in the score."""
+    names = (
+        "cover",
+        "late_cover",
+        "floor_loss",
+        "late_floor_loss",
+        "height_loss",
+        "late_height_loss",
+        "gap",
+        "late_gap",
+        "flush_bonus",
+        "length_weight",
+        "height_weight",
+        "steering",
+        "thrift",
+        "depth_cost",
+        "height_cost",
+    )
+    factors = np.exp(rng.normal(0, spread, len(names))).tolist()
+    changes = {name: getattr(strategy, name) * factor for name, factor in zip(names, factors, strict=True)}
+    return replace(strategy, **changes)
+
+
+def other_strategy(problem: Problem, rng: np.random.Generator) -> Strategy:
+    """Settings that are nearly as good on average, and so better on some problems."""
+    usual = varied(usual_strategy(problem), rng, 0.15)
+    return replace(usual, piece_cost=usual.piece_cost * float(np.exp(rng.normal(0, 0.15))))

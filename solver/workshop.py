@@ -1,0 +1,110 @@
+"""The operators that the GA, the tabu search and the beam search share: build, empty and repair, cross."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from estiba.solver.core.records import WIDEST
+from estiba.solver.packer import Packer, Steps
+from estiba.solver.problem import Problem
+from estiba.solver.solution import Rank, Solution
+from estiba.solver.strategy import Strategy, other_strategy, usual_strategy
+
+Part = tuple[int, ...]  # names something that a move can take out: a block in its place, or a whole container
+
+
+class Pace:
+    """Learns which beam width makes an operator cost a given amount of work."""
+
+    def __init__(self) -> None:
+        self.unit = 0.0  # the work of the whole job for each squared width
+
+    def width(self, effort: float, share: float) -> int:
+        """For redoing a share of the load: both the depth and each completion shrink with it."""
+        return max(2, round(math.sqrt(effort / self.unit) / max(share, 0.05))) if self.unit else 2
+
+    def measure(self, steps: Steps[Solution], width: int, share: float) -> Steps[Solution]:
+        work = 0
+        while True:
+            try:
+                done = next(steps)
+            except StopIteration as end:
+                unit = max(work, 1) / (width * max(share, 0.05)) ** 2
+                self.unit = self.unit**0.7 * unit**0.3 if self.unit else unit
+                solution: Solution = end.value
+                return solution
+            work += done
+            yield done
+
+
+class Workshop(ABC):
+    """One island's means of making solutions. Every one that it makes is compared with its `best`."""
+
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self.problem, self.rng = problem, rng
+        self.packer = Packer(problem)
+        self.strategy = usual_strategy(problem)
+        self.best: Solution | None = None
+        self.pace = Pace()
+
+    def record(self, solution: Solution) -> Solution:
+        if self.best is None or solution.rank > self.best.rank:
+            self.best = solution
+        return solution
+
+    def change_strategy(self) -> None:
+        """Build differently from now on."""
+        self.strategy = other_strategy(self.problem, self.rng)
+
+    def needs_change(self, width: int) -> bool:
+        """Whether, after a build of this width, another strategy promises more than a wider beam."""
+        return self.packer.was_exhaustive or width >= WIDEST // 4
+
+    def draw_share(self) -> float:
+        """How much of a solution a move should take out."""
+        return float(self.rng.uniform(0.2, 0.8))
+
+    @abstractmethod
+    def fitness(self, solution: Solution) -> Rank:
+        """What a search climbs. It may tell apart solutions that rank the same, or look ahead to a better one."""
+
+    @abstractmethod
+    def parts(self, solution: Solution) -> list[Part]: ...
+
+    @abstractmethod
+    def build(self, width: int) -> Steps[Solution]:
+        """A solution from nothing, by beams of this width."""
+
+    @abstractmethod
+    def rework(
+        self, solution: Solution, focus: int, share: float, effort: float, taboo: Collection[Part] = ()
+    ) -> Steps[Solution]:
+        """Take out about a share of the parts, around the one at index `focus`, and repair with about `effort` work.
+
+        Parts that are `taboo` return only if that gives a new best.
+        """
+
+    @abstractmethod
+    def cross(self, first: Solution, second: Solution, effort: float) -> Steps[Solution]:
+        """Keep some of each parent, and repair what lies between."""
+
+    def save(self) -> dict[str, Any]:
+        return {
+            "rng": self.rng.bit_generator.state,
+            "strategy": asdict(self.strategy),
+            "best": self.best.to_data() if self.best else None,
+            "pace": self.pace.unit,
+            "evaluations": self.packer.evaluations,
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.rng.bit_generator.state = state["rng"]
+        known = asdict(self.strategy)
+        self.strategy = Strategy(**{name: state["strategy"].get(name, usual) for name, usual in known.items()})
+        self.pace.unit, self.packer.evaluations = state["pace"], state["evaluations"]
+        if state["best"] is not None:
+            self.record(Solution.from_data(self.problem, state["best"]))
