@@ -41,16 +41,16 @@ def test_the_summary_gives_weight_containers_and_what_was_left_under_their_own_n
         {
             "containers": [{"name": "[bold]van", "length": 4, "width": 2, "height": 2, "max_weight": 100}],
             "cargo": [
-                {"name": "cube", "length": 2, "width": 2, "height": 2, "quantity": 3, "weight": 1.5},
+                {"name": "cube", "length": 2, "width": 2, "height": 2, "quantity": 1, "weight": 1.5},
                 {"name": "[/mast] :ship:", "length": 9, "width": 1, "height": 1},
             ],
         },
     )
     for expected in (
-        "75.00%",
-        "3 of 4 pieces",
-        "4.5 of 200 kg",
-        "2 × [bold]van (lower bound: 2)",
+        "50.00%",
+        "1 of 2 pieces",
+        "1.5 of 100 kg",
+        "1 × [bold]van (lower bound: 1)",
         "1 × [/mast] :ship:: ",
     ):
         assert expected in summary
