@@ -16,7 +16,7 @@ from estiba.solver.problem import Problem
 
 QUICK = {"epochs": 3, "interval": 0.02, "seed": 7, "ray": False}
 CUBES = estiba.Instance(
-    containers=[{"name": "box", "length": 4, "width": 4, "height": 4}],
+    containers=[{"name": "box", "length": 4, "width": 4, "height": 4, "count": 1}],
     cargo=[{"name": "cube", "length": 2, "width": 2, "height": 2, "quantity": 8}],
 )
 

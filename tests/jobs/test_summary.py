@@ -1,0 +1,58 @@
+from pathlib import Path
+
+from estiba import Instance, Load, Placement, Plan, Result, Unplaced
+from estiba.jobs.summary import summary
+
+
+def test_the_summary_says_all_that_a_planner_needs_under_the_users_own_names():
+    instance = Instance(
+        length_unit="cm",
+        goal="length",
+        containers=[{"name": "[bold]van", "length": 300, "width": 100, "height": 100, "max_weight": 1000}],
+        cargo=[
+            {
+                "name": "crate",
+                "length": 240,
+                "width": 100,
+                "height": 100,
+                "quantity": 2,
+                "weight": 1.25,
+                "stop": "Lyon",
+            },
+            {"name": "[/mast] :ship:", "length": 900, "width": 10, "height": 10, "stop": "Nice"},
+        ],
+    )
+    load = Load(name="[bold]van", placements=[Placement("crate", 0, 0, 0, 240, 100, 100)])
+    left = Unplaced(cargo="[/mast] :ship:", quantity=1, reason="too long")
+    result = Result(
+        plan=Plan(containers=[load, load], unplaced=[left], route=["Lyon", "Nice"]),
+        run_id="run-1",
+        store="runs",
+        fill=80,
+        pieces=2,
+        weight=2.5,
+        cost=2,
+        cost_lower_bound=2,
+        length=240,
+        route_length=470,
+        stop_reason="time",
+        seconds=10,
+        seed=7,
+        best_island=1,
+        best_search="tabu",
+        best_seconds=3.2,
+    )
+    assert summary(instance, result, Path("plan.json")).splitlines() == [
+        "Fill         80.00%",
+        "Loaded       2 of 3 pieces",
+        "Weight       2.5 of 2,000 kg",
+        "Containers   2 × [bold]van (lower bound: 2)",
+        "Length       240 cm in the last container: 2.40 loading metres",
+        "Route        Lyon > Nice (distance 470)",
+        "Left behind  1 × [/mast] :ship:: too long",
+        "Found by     island 1 (tabu) after 3.2 s",
+        "Stopped      after 10.0 s: time was up",
+        "Plan         plan.json",
+        "Store        runs",
+        "Run          run-1",
+    ]
