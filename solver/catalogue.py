@@ -202,7 +202,7 @@ class Catalogue:
         if wall is not None and wall < self.hold.room[0]:
             limits[balance.FREE] = wall
         cat["limits"] = limits
-        volume, weight = max(1.0, stock @ self.problem.volume), float(stock @ self.problem.weight)
+        volume, weight = max(1.0, float(stock @ self.problem.volume)), float(stock @ self.problem.weight)
         share = min(1.0, EXPECTED_FILL * self.hold.room_volume / volume, self.hold.payload / weight if weight else 1)
         cat["density"] = weight / volume
         free = max(0.0, 1 - share * volume / (EXPECTED_FILL * self.hold.room_volume))

@@ -76,9 +76,12 @@ class Problem:
         self.fragile = np.array([c.fragile for c in cargo], bool)
         self.value: Floats | None = None if cargo[0].value is None else np.array([c.value for c in cargo], float)
         self._measure()
+        if not self.is_single or instance.distances is not None or self.wants_short_load:
+            raise InputError("several containers, distances and the goal 'length' are not supported yet")
         # Stops in loading order: what stays aboard goes in first, then the last stop.
         position = {stop: len(self.route) - index for index, stop in enumerate(self.route)}
-        self.stop: Ints = np.unique([position.get(c.stop, 0) for c in cargo], return_inverse=True)[1]  # type: ignore[arg-type]
+        turn = np.array([0 if c.stop is None else position[c.stop] for c in cargo])
+        self.stop: Ints = np.unique(turn, return_inverse=True)[1]
 
     def _choose_route(self) -> tuple[str | int, ...]:
         return stop_order(self.instance)
@@ -101,7 +104,7 @@ class Problem:
         self.exact_volume: NDArray[Any] = np.array(exact, object if overflows else np.int64)
         self.volume: Floats = np.array(exact, float)
 
-    def _hold(self, index: int, turns: list[tuple[int, ...]]) -> Hold:
+    def _hold(self, index: int, turns: list[tuple[int, int, int, int]]) -> Hold:
         container = self.instance.containers[index]
         inner = inner_size(container)
         room = (inner[0] // self.step, inner[1] // self.step, inner[2] // self.step) if turns else (1, 1, 1)

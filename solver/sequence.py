@@ -25,7 +25,7 @@ def _ordered(problem: Problem, walls: Rows) -> Rows:
         walls = walls[np.lexsort((walls[:, Y0], walls[:, Z0], walls[:, X0], stop))]
         order, forced = _sort(walls)
         if not forced.any():
-            return walls[order]
+            return walls.take(order, axis=0)
         # What is on a circle can be freed neither from the start of the order nor from its end.
         backward = walls.copy()
         for axis in (0, 2):
@@ -34,7 +34,7 @@ def _ordered(problem: Problem, walls: Rows) -> Rows:
         entangled = _from_first_forced(order, forced) & _from_first_forced(*_sort(backward))
         divisible = entangled & (grid_counts(walls).prod(axis=1) > 1)
         if not divisible.any():
-            return walls[order]
+            return walls.take(order, axis=0)
         walls = np.vstack([walls[~divisible], split(split(walls[divisible], 2), 1)])
 
 

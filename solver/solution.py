@@ -15,7 +15,7 @@ from estiba.solver.problem import Ints, Problem
 Rank = tuple[float, ...]
 
 
-def _rounded(total: float) -> float:
+def _rounded(total: Any) -> float:
     """Sums of decimals that are equal on paper must tie."""
     return float(f"{total:.13g}")
 
@@ -39,7 +39,7 @@ class Solution:
         self.pieces = int(counts.sum())
         self.weight = _rounded(self.loaded @ problem.weight)
         self.cost = _rounded(sum(holds[layout.hold].cost for layout in used))
-        self.is_complete = self.pieces == problem.stock.sum()  # all that can get into some container is loaded
+        self.is_complete = self.pieces == int(problem.stock.sum())  # all that can get into some container is loaded
         volume = int(self.loaded.astype(problem.exact_volume.dtype) @ problem.exact_volume) * problem.step**3
         room = sum(holds[layout.hold].volume for layout in used)
         self.fill = 100 * volume / room if room else 0.0

@@ -36,26 +36,26 @@ def in_use(start: int, count: int) -> int:
 @leaf
 def overlapping(table: Table, start: int, count: int, box: Box) -> int:
     """The boxes that share volume with `box`. Faces may touch."""
-    bits: int = (lanes(table, X0, start) < box[X1]) & (lanes(table, X1, start) > box[X0])
+    bits = (lanes(table, X0, start) < box[X1]) & (lanes(table, X1, start) > box[X0])
     bits &= (lanes(table, Y0, start) < box[Y1]) & (lanes(table, Y1, start) > box[Y0])
     bits &= (lanes(table, Z0, start) < box[Z1]) & (lanes(table, Z1, start) > box[Z0])
-    return bits & in_use(start, count)
+    return int(bits & in_use(start, count))
 
 
 @leaf
 def containing(table: Table, start: int, count: int, box: Box) -> int:
-    bits: int = (lanes(table, X0, start) <= box[X0]) & (lanes(table, X1, start) >= box[X1])
+    bits = (lanes(table, X0, start) <= box[X0]) & (lanes(table, X1, start) >= box[X1])
     bits &= (lanes(table, Y0, start) <= box[Y0]) & (lanes(table, Y1, start) >= box[Y1])
     bits &= (lanes(table, Z0, start) <= box[Z0]) & (lanes(table, Z1, start) >= box[Z1])
-    return bits & in_use(start, count)
+    return int(bits & in_use(start, count))
 
 
 @leaf
 def contained(table: Table, start: int, count: int, box: Box) -> int:
-    bits: int = (lanes(table, X0, start) >= box[X0]) & (lanes(table, X1, start) <= box[X1])
+    bits = (lanes(table, X0, start) >= box[X0]) & (lanes(table, X1, start) <= box[X1])
     bits &= (lanes(table, Y0, start) >= box[Y0]) & (lanes(table, Y1, start) <= box[Y1])
     bits &= (lanes(table, Z0, start) >= box[Z0]) & (lanes(table, Z1, start) <= box[Z1])
-    return bits & in_use(start, count)
+    return int(bits & in_use(start, count))
 
 
 @leaf

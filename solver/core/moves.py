@@ -301,7 +301,7 @@ def _next_stocked_stage(cat: Record, state: Record) -> int:
 
 @leaf
 def rank_moves(cat: Record, state: Record, scratch: Record, wanted: int) -> int:
-    """Put up to `wanted` moves in `scratch.moves`, best first, and return how many. None means that the load is done."""
+    """Put up to `wanted` moves in `scratch.moves`, best first, and return how many: 0 when the load is done."""
     scratch.found, scratch.wanted, scratch.floor = 0, wanted, -1.0
     while state.pieces_left and state.placed_count < MOST_PLACED and not scratch.found:
         index = NONE
@@ -324,7 +324,7 @@ def rank_moves(cat: Record, state: Record, scratch: Record, wanted: int) -> int:
 
 @leaf
 def retire_dead_spaces(cat: Record, state: Record, scratch: Record) -> None:
-    """Set aside the spaces that no block in stock fits, so that each completion of this state need not find that out."""
+    """Set aside the spaces that no block in stock fits, so that no completion of this state has to find that out."""
     for index in range(state.space_count - 1, -1, -1):
         space = box_at(state.spaces, index)
         if state.spaces[KEY, index] == DORMANT or (cat.overhang and space[Z0]):

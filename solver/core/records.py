@@ -59,7 +59,8 @@ def _record(**fields: Any) -> np.dtype[np.void]:
         offsets.append(-(-end // boundary) * boundary)
         end = offsets[-1] + kind.itemsize
     layout: Any = {"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": -(-end // 64) * 64}
-    return np.dtype(layout, align=True)
+    record: np.dtype[np.void] = np.dtype(layout, align=True)
+    return record
 
 
 def allocate(kind: np.dtype[np.void]) -> Record:

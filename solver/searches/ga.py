@@ -41,7 +41,7 @@ class GeneticAlgorithm(BlockSearch):
             self.population.offer(child)
 
     def _tournament(self, entrants: list[Solution]) -> Solution:
-        drawn = self.rng.integers(len(entrants), size=self.parameters.tournament)
+        drawn: list[int] = self.rng.integers(len(entrants), size=self.parameters.tournament).tolist()
         return max((entrants[index] for index in drawn), key=self.workshop.fitness)
 
     def _crossover(self) -> Steps[Solution]:
