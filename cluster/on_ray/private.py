@@ -66,7 +66,7 @@ def start(folder: Path, cores: int) -> None:
         include_dashboard=False,
         log_to_driver=False,
         logging_level=logging.ERROR,
-        _temp_dir=str(folder),
+        _temp_dir=str(folder / "ray"),  # Ray opens this one to all users, so it must not be the outer one
     )
 
 

@@ -136,6 +136,7 @@ def test_ray_listens_on_loopback_and_ctrl_c_keeps_the_plan_and_leaves_no_process
 def test_a_killed_driver_leaves_a_sound_plan_and_nothing_of_ray(searching):
     driver, descendants = searching("--islands", "ga,beam")
     scratch = Path(descendants[0].cwd())
+    assert scratch.stat().st_mode & 0o777 == 0o700
     driver.kill()
     wait_until(lambda: not running(descendants), seconds=30)
     assert not scratch.exists()
