@@ -17,24 +17,24 @@ class Strategy:
     least_fill: float = 0.98  # of a join; above 1 there are none
     uneven_tops: bool = False
     # A block's ceiling
-    piece_cost: float = 0.473  # the power of its number of pieces that divides it
-    hollow_cost: float = 0.0  # the power of its own fill that multiplies it
-    size_bias: float = 0.0  # the power of a piece's volume that multiplies the piece's merit
+    piece_cost: float = 0.49  # the power of its number of pieces that divides it
+    hollow_cost: float = 4.2  # the power of its own fill that multiplies it
+    size_bias: float = 0.1  # the power of a piece's volume that multiplies the piece's merit
     price_bias: float = 1.0  # the power of a piece's price for each volume that does so
     noise: float = 0.0  # the spread of a random factor for each cargo
     noise_seed: int = 0
     # The rest of the score, early and late in a load
-    late: float = 0.67
-    cover: float = 3.7
-    late_cover: float = 2.09
-    floor_loss: float = 2.66
-    late_floor_loss: float = 1.46
-    height_loss: float = 2.66
-    late_height_loss: float = 1.46
-    gap: float = 0.0139
-    late_gap: float = 0.0366
-    thin_loss: float = 0.0  # how much of a strip counts as lost when few pieces are thin enough for it
-    thin_power: float = 2.0
+    late: float = 0.55
+    cover: float = 3.3
+    late_cover: float = 1.8
+    floor_loss: float = 4.2
+    late_floor_loss: float = 1.85
+    height_loss: float = 3.7
+    late_height_loss: float = 1.2
+    gap: float = 0.018
+    late_gap: float = 0.043
+    thin_loss: float = 0.65  # how much of a strip counts as lost when few pieces are thin enough for it
+    thin_power: float = 2.8
     edge_credit: float = 0.0  # how much the open side of a space counts as cover
     flush_bonus: float = 0.0
     roof_credit: float = 0.0  # the share of that bonus for a block with no room above it
@@ -42,12 +42,35 @@ class Strategy:
     thrift: float = 1.0
     # Spaces
     from_front: bool = False  # else from both ends
-    length_weight: float = 1.0
-    height_weight: float = 1.0
+    length_weight: float = 1.35
+    height_weight: float = 1.8
     overhang: bool = False
     every_space: bool = False
     depth_cost: float = 1.0
     height_cost: float = 0.3
+
+
+# The weights were tuned on instances 11 to 40 of the BR classes. The defaults are for pieces that may float.
+SUPPORTED = Strategy(
+    least_fill=0.97,
+    piece_cost=0.25,
+    hollow_cost=8.5,
+    size_bias=0.16,
+    late=0.44,
+    cover=2.2,
+    late_cover=0.73,
+    floor_loss=5.5,
+    late_floor_loss=2.3,
+    height_loss=8.7,
+    late_height_loss=2.2,
+    gap=0.03,
+    late_gap=0.055,
+    thin_loss=0.79,
+    thin_power=7.0,
+    edge_credit=0.65,
+    length_weight=0.52,
+    height_weight=12.0,
+)
 
 
 def pieces_per_container(problem: Problem, hold: Hold) -> float:
@@ -58,7 +81,7 @@ def pieces_per_container(problem: Problem, hold: Hold) -> float:
 def usual_strategy(problem: Problem) -> Strategy:
     """The settings that suit a problem best on average."""
     hold = max(problem.usable_holds, key=lambda hold: hold.volume)
-    strategy = Strategy()
+    strategy = SUPPORTED if problem.rules.support else Strategy()
     if np.count_nonzero(problem.stock) < 30:
         strategy = replace(strategy, least_fill=1.0)
     roomy = problem.stock @ problem.volume < 0.85 * hold.room_volume
