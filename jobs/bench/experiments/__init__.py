@@ -1,0 +1,1 @@
+"""The papers' experiments. Each module is one, and offers `run(request: Request) -> list[Table]`."""
