@@ -24,7 +24,7 @@ from estiba.cluster.messages import (
 )
 from estiba.solver.budget import Budget
 from estiba.solver.search import Search
-from estiba.solver.searches import create_search
+from estiba.solver.searches import create_search, warm_up
 
 
 class Island:
@@ -54,6 +54,7 @@ class Island:
     def run(self) -> None:
         index = self._charter.island
         try:
+            warm_up([self._charter.search], lambda message: None)
             self._emit(Ready(index, self._node, socket.gethostname(), os.getpid()))
             if (begin := self._beginning.get()) is not None:
                 self._search(begin)

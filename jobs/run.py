@@ -23,6 +23,8 @@ from estiba.solver.bounds import Bounds
 from estiba.solver.construction import first_solution
 from estiba.solver.planning import require_minimum
 from estiba.solver.problem import Problem
+from estiba.solver.searches import wants_construction
+from estiba.solver.solution import Solution
 
 
 class Run:
@@ -37,7 +39,9 @@ class Run:
         self._problem = Problem(instance)
         self._searches = choose_searches(self._problem, settings, local_cores())
         self._bounds = Bounds(self._problem)
-        first = Best(first_solution(self._problem, deadline), None, "construction", 0, self._clock.seconds)
+        unaided = not wants_construction(self._searches)
+        start = Solution(self._problem, []) if unaided else first_solution(self._problem, deadline)
+        first = Best(start, None, "construction", 0, self._clock.seconds)
         self._referee = Referee(self._bounds, settings, first)
         self._clock.pause()
         self._recorder = Recorder(storage, instance, settings, observer.warn)

@@ -73,7 +73,7 @@ def solve(
     storage, observer = open_storage(store), Observer()
     from estiba.solver.compiling import ensure_compiled
 
-    ensure_compiled(observer.warn)  # a minute's silence would look like a hang
+    ensure_compiled(observer.warn, settings.islands or ())  # a minute's silence would look like a hang
     from estiba.jobs.run import Run
 
     with catch_signals(signal.SIGINT) as interrupted:

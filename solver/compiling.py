@@ -1,6 +1,6 @@
 """Compiling the core once per machine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 
 from filelock import FileLock
@@ -10,6 +10,7 @@ from estiba.solver.construction import first_solution
 from estiba.solver.core.jit import cache_folder
 from estiba.solver.planning import to_plan
 from estiba.solver.problem import Problem
+from estiba.solver.searches import warm_up
 
 
 @cache
@@ -23,7 +24,7 @@ def _run_every_kernel() -> None:
     to_plan(problem, first_solution(problem))
 
 
-def ensure_compiled(announce: Callable[[str], None]) -> None:
+def ensure_compiled(announce: Callable[[str], None], searches: Iterable[str] = ()) -> None:
     """Load the kernels, so that no search pays for that. Processes that start together wait for one to compile."""
     done = cache_folder() / "compiled"
     if not done.exists():
@@ -32,3 +33,4 @@ def ensure_compiled(announce: Callable[[str], None]) -> None:
             _run_every_kernel()
             done.touch()
     _run_every_kernel()
+    warm_up(searches, announce)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict
@@ -27,6 +27,7 @@ class Search(ABC):
     """
 
     Parameters: ClassVar[type[SearchParameters]] = SearchParameters
+    starts_from_construction: ClassVar[bool] = True  # False where a run should show what the search finds unaided
 
     def __init__(self, problem: Problem, seed: int, island: int, parameters: Any) -> None:
         self.problem = problem
@@ -37,6 +38,10 @@ class Search(ABC):
     def refusal(cls, problem: Problem) -> str | None:
         """Why this search cannot take a problem, naming the rule; None if it can."""
         return None
+
+    @classmethod  # noqa: B027
+    def warm_up(cls, announce: Callable[[str], None]) -> None:
+        """Load any kernels of its own, and announce it if they must be compiled first."""
 
     @property
     @abstractmethod

@@ -87,7 +87,7 @@ def command(
     from estiba.solver.compiling import ensure_compiled
 
     progress = LiveProgress(settings)
-    ensure_compiled(progress.announce)
+    ensure_compiled(progress.announce, settings.islands or ())
     from estiba.jobs.checked_plan import InvalidPlanError
     from estiba.jobs.run import Run
 

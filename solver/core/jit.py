@@ -21,6 +21,7 @@ from numba.core import caching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 CORE = Path(__file__).parent
+METHODS = CORE.parent / "methods"
 
 
 def _cache_root() -> Path:
@@ -46,8 +47,9 @@ def fingerprint(*folders: Path) -> str:
 
 @cache
 def cache_folder(sources: Path = CORE) -> Path:
-    """Where the kernels of a source folder are kept. They may call the core, so its text counts too."""
-    folder = _cache_root() / f"kernels-{fingerprint(*dict.fromkeys((CORE, sources)))}"
+    """Where the kernels of a source folder are kept. They may call the core and what the methods share."""
+    called = (CORE, METHODS) if METHODS in sources.parents else (CORE,)
+    folder = _cache_root() / f"kernels-{fingerprint(*dict.fromkeys((*called, sources)))}"
     folder.mkdir(exist_ok=True)
     return folder
 

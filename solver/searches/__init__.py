@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import importlib
 import pkgutil
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
@@ -56,6 +56,16 @@ def create_search(name: str, problem: Problem, seed: int, island: int, parameter
     check_search(name, problem, parameters)
     search = _search_class(name)
     return search(problem, seed, island, _parameters(name, search, parameters))
+
+
+def warm_up(names: Iterable[str], announce: Callable[[str], None]) -> None:
+    for name in names:
+        _search_class(name).warm_up(announce)
+
+
+def wants_construction(names: Iterable[str]) -> bool:
+    """Whether a run of these searches begins with the block core's first solution."""
+    return any(_search_class(name).starts_from_construction for name in names)
 
 
 def default_mix(problem: Problem, cores: int) -> dict[str, int]:

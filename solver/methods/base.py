@@ -1,0 +1,137 @@
+"""What the published methods have in common as islands."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+from filelock import FileLock
+
+from estiba.instances.instance import Cargo, Container, Instance
+from estiba.solver.budget import Budget
+from estiba.solver.core.jit import cache_folder
+from estiba.solver.problem import Problem
+from estiba.solver.search import Search
+from estiba.solver.solution import Solution
+
+MOST_ELITES = 4
+
+
+def rules_in_use(problem: Problem) -> list[str]:
+    """The rules that can rule out a plan of this problem, beyond those that every method keeps.
+
+    Every method keeps rotation, doors, payload and full support. Minimum quantities, values and the goal only rank
+    plans, which `Solution` does.
+    """
+    rules, holds = problem.rules, problem.usable_holds
+    offered = problem.stock > 0
+    weight, max_load, fragile = problem.weight[offered], problem.max_load[offered], problem.fragile[offered]
+    used = {
+        "several containers": not problem.is_single,
+        "lifo": rules.lifo and len(set(problem.stop[offered].tolist())) > 1,
+        "no_heavier_on_lighter": rules.no_heavier_on_lighter and len(set(weight.tolist())) > 1,
+        "fragile": fragile.any() and not fragile.all(),
+        "max_load": np.any(max_load == 0) or (weight.any() and np.isfinite(max_load).any()),
+        "reach": rules.reach is not None,
+        "balance_length": rules.balance_length is not None and weight.any(),
+        "balance_width": rules.balance_width is not None and weight.any(),
+        "axles": any(hold.container.axles for hold in holds) and weight.any(),
+    }
+    return [rule for rule, is_used in used.items() if is_used]
+
+
+class Method(Search):
+    """A method offers its solutions to `record`, and re-encodes those of other islands in `_adopt`."""
+
+    starts_from_construction = False
+    keeps: ClassVar[frozenset[str]] = frozenset()  # of the names in `rules_in_use`
+    kernels: ClassVar[str]  # its folder beside this file
+    _warm: ClassVar[set[type["Method"]]] = set()
+
+    def __init__(self, problem: Problem, seed: int, island: int, parameters: Any) -> None:
+        super().__init__(problem, seed, island, parameters)
+        self.rng = np.random.default_rng([seed, island])
+        self.evaluated = 0
+        self._elites: list[Solution] = []
+
+    @classmethod
+    def refusal(cls, problem: Problem) -> str | None:
+        others = [rule for rule in rules_in_use(problem) if rule not in cls.keeps]
+        hint = " (give one container, with a count of 1)" if "several containers" in others else ""
+        return f"it does not handle {', '.join(others)}{hint}" if others else None
+
+    @classmethod
+    def warm_up(cls, announce: Callable[[str], None]) -> None:
+        if cls in Method._warm:
+            return
+        folder = cache_folder(Path(__file__).parent / cls.kernels)
+        done = folder / f"compiled-{cls.__name__}"
+        if not done.exists():
+            announce("Compiling a published method. This takes some seconds, once on each machine.")
+        with FileLock(folder / "compiling.lock"):
+            cls._run_every_kernel()
+            done.touch()
+        Method._warm.add(cls)
+
+    @classmethod
+    def _run_every_kernel(cls) -> None:
+        """Search a tiny problem and take a migrant. A method with kernels that this misses must extend it."""
+        instance = Instance(
+            containers=(Container(name="box", length=3, width=2, height=2, count=1),),
+            cargo=(Cargo(name="cube", length=1, width=1, height=1, weight=1, quantity=13),),
+        )
+        search = cls(Problem(instance), 0, 0, cls.Parameters())
+        search.run_epoch(Budget(effort=0.01))
+        if search.best is not None:
+            search._adopt(search.best, "worst")
+
+    @property
+    def best(self) -> Solution | None:
+        return self._elites[0] if self._elites else None
+
+    @property
+    def evaluations(self) -> int:
+        return self.evaluated
+
+    def record(self, solution: Solution) -> bool:
+        """Keep a solution if it is in balance and among the best; True if it is the new best.
+
+        Of equals the later wins, so a method can prefer one by an objective of its own.
+        """
+        if any(layout.shift is None for layout in solution.layouts):
+            return False
+        is_best = self.best is None or solution.rank > self.best.rank
+        others = [elite for elite in self._elites if elite.digest != solution.digest]
+        self._elites = sorted([solution, *others], key=lambda elite: elite.rank, reverse=True)[:MOST_ELITES]
+        return is_best
+
+    def elites(self, count: int) -> list[Solution]:
+        return self._elites[:count]
+
+    def take_migrant(self, migrant: Solution, replacement: str) -> bool:
+        if not migrant.layouts or any(migrant.digest == elite.digest for elite in self._elites):
+            return False
+        accepted = self._adopt(migrant, replacement)
+        self.record(migrant)
+        return accepted
+
+    @abstractmethod
+    def _adopt(self, migrant: Solution, replacement: str) -> bool:
+        """Bring a solution into the method's own encoding, and say whether it entered the search.
+
+        This may come before the first step, and between any two.
+        """
+
+    def save(self) -> dict[str, Any]:
+        return super().save() | {
+            "rng": self.rng.bit_generator.state,
+            "evaluated": self.evaluated,
+            "elites": [elite.to_data() for elite in self._elites],
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        super().restore(state)
+        self.rng.bit_generator.state = state["rng"]
+        self.evaluated = state["evaluated"]
+        self._elites = [Solution.from_data(self.problem, data) for data in state["elites"]]
