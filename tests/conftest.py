@@ -1,3 +1,7 @@
+import contextlib
+import os
+import secrets
+
 import pytest
 
 
@@ -7,3 +11,25 @@ def store(tmp_path, monkeypatch):
     folder = tmp_path / "store"
     monkeypatch.setenv("ESTIBA_STORE", str(folder))
     return folder
+
+
+@pytest.fixture(scope="session")
+def s3_server(tmp_path_factory):
+    """One server for all tests. Its `environment` holds the AWS_* settings, for a cluster that outlives a test."""
+    from s3_server import S3Server
+
+    with contextlib.closing(S3Server(tmp_path_factory.mktemp("s3"))) as server:
+        server.wait_until_ready()
+        yield server
+
+
+@pytest.fixture
+def s3_store(s3_server, monkeypatch):
+    """The `s3://` URI of an empty store, with AWS_* set to reach it and nothing else."""
+    from s3_server import BUCKET
+
+    for name in [name for name in os.environ if name.startswith("AWS_")]:
+        monkeypatch.delenv(name)
+    for name, value in s3_server.environment.items():
+        monkeypatch.setenv(name, value)
+    return f"s3://{BUCKET}/{secrets.token_hex(4)}"

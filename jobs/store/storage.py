@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Protocol
 
 from estiba.instances.errors import InputError
+from estiba.instances.s3 import Bucket, is_s3, split_uri
 
 DEFAULT_STORE = "estiba-runs"
 
@@ -60,12 +61,40 @@ class FolderStorage:
         return sorted(f"{folder}/{name}" for name in names if name.startswith(prefix) and not name.startswith("."))
 
 
+class S3Storage:
+    def __init__(self, uri: str) -> None:
+        bucket, path = split_uri(uri)
+        self._bucket = Bucket(bucket)
+        self._root = "".join(f"{part}/" for part in path.split("/") if part)
+        self._is_listable = False
+
+    @property
+    def uri(self) -> str:
+        return f"s3://{self._bucket.name}/{self._root}".removesuffix("/")
+
+    def write(self, key: str, content: bytes) -> None:
+        # Some servers would make a mistyped bucket, and runs that cannot be listed could not be found again.
+        if not self._is_listable:
+            self._bucket.require_listable(self._root)
+            self._is_listable = True
+        self._bucket.put(self._root + key, content)
+
+    def read(self, key: str) -> bytes:
+        return self._bucket.get(self._root + key)
+
+    def find(self, folder: str, prefix: str = "") -> list[str]:
+        start = f"{self._root}{folder}/"
+        names = (key.removeprefix(start) for key in self._bucket.keys(start + prefix))
+        return [f"{folder}/{name}" for name in names if name and "/" not in name and not name.startswith(".")]
+
+
 def open_storage(uri: str | os.PathLike[str] | None) -> Storage:
     """The store at `uri`, else at ESTIBA_STORE, else in ./estiba-runs. Nothing is created yet."""
     place = os.fspath(uri) if uri is not None else os.environ.get("ESTIBA_STORE") or DEFAULT_STORE
     if not place.strip():
         raise InputError("the store's name is empty")
-    # A Path turns s3://bucket into s3:/bucket.
+    if is_s3(place):
+        return S3Storage(place)
     if scheme := re.match(r"([A-Za-z][A-Za-z0-9+]+):/", place):
-        raise InputError(f"cannot use the store {place}: {scheme[1]}:// stores are not supported yet; give a folder")
+        raise InputError(f"{scheme[1]}:// stores are not supported; give a folder or s3://bucket/prefix")
     return FolderStorage(Path(place))

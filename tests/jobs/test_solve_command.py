@@ -32,7 +32,7 @@ def test_the_plan_goes_to_its_file_the_summary_to_stdout_and_progress_to_stderr(
         (["--time", "-1"], "time must be"),
         (["--islands", "annealing=1"], "unknown search"),
         (["--islands", "ga", "--set", "ga.populace=3"], "populace"),
-        (["--store", "s3://bucket/runs"], "not supported"),
+        (["--store", "gs://bucket/runs"], "not supported"),
     ],
 )
 def test_bad_options_are_refused_before_a_run_begins(solve, store, arguments, message):

@@ -9,9 +9,12 @@ from estiba.jobs.store.storage import open_storage
 from estiba.jobs.store.writer import GrowingTable
 
 
-@pytest.fixture
-def storage(store):
-    return open_storage(store)
+@pytest.fixture(params=["folder", "s3"])
+def storage(request, store, monkeypatch):
+    """An empty store of either kind, which is also the default one."""
+    if request.param == "s3":
+        monkeypatch.setenv("ESTIBA_STORE", request.getfixturevalue("s3_store"))
+    return open_storage(None)
 
 
 def test_files_are_replaced_whole_and_found_by_prefix(storage):
@@ -32,7 +35,7 @@ def test_the_store_is_the_given_one_then_the_environments_then_a_folder_here(sto
     assert open_storage(None).uri == str(tmp_path / "estiba-runs")
 
 
-@pytest.mark.parametrize("uri", ["s3://bucket/prefix", "gs://bucket"])
+@pytest.mark.parametrize("uri", ["hdfs://name/prefix", "gs://bucket"])
 def test_a_uri_is_not_taken_for_a_folder(uri):
     with pytest.raises(InputError, match="not supported"):
         open_storage(uri)
@@ -62,8 +65,8 @@ def test_a_failed_write_loses_no_rows(storage, monkeypatch):
     assert Store().table("progress")["epoch"].to_pylist() == [1]
 
 
-def test_a_table_opens_at_any_moment_while_it_is_written(storage, store):
-    table = GrowingTable(storage, "progress", "run")
+def test_a_table_opens_at_any_moment_while_it_is_written(store):
+    table = GrowingTable(open_storage(store), "progress", "run")
     table.flush()
 
     def write():

@@ -1,0 +1,156 @@
+"""Objects in S3, or in any server that speaks its protocol. The usual AWS_* settings apply."""
+
+import os
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+from estiba.instances.errors import InputError
+
+# Short, as callers that must outlast an outage try again themselves. botocore backs off between attempts.
+ATTEMPTS = 3
+CONNECT_SECONDS = 3
+SILENT_SECONDS = 15
+CONNECTIONS = 32
+
+SECRET_VARIABLES = ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN")
+CAUSES = {
+    "NoSuchBucket": "the bucket does not exist",
+    "NoSuchKey": "there is no such object",
+    "InvalidAccessKeyId": "the credentials were refused, as the access key is not known",
+    "SignatureDoesNotMatch": "the credentials were refused, as the secret key is wrong",
+    "InvalidToken": "the credentials were refused, as the session token is not valid",
+    "ExpiredToken": "the credentials have expired",
+    "AccessDenied": "access is denied to these credentials",
+}
+
+
+def is_s3(place: str) -> bool:
+    """Also true of `s3:/bucket`, which is what a Path makes of `s3://bucket`."""
+    return place[:4].lower() == "s3:/"
+
+
+def split_uri(uri: str) -> tuple[str, str]:
+    """The bucket and the key of `s3://bucket/key`."""
+    bucket, _, key = uri[4:].removeprefix("/").partition("/")
+    # A secret key may hold slashes, so the @ after it may be anywhere. Such an address is not repeated.
+    if "@" in bucket or (":" in bucket and "@" in key):
+        raise InputError("an s3:// address takes no credentials; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY")
+    if not re.fullmatch(r"[A-Za-z0-9._-]{1,255}", bucket):
+        raise InputError(
+            f"{bucket!r} is not a bucket's name; write s3://bucket/path, and name another server in AWS_ENDPOINT_URL"
+        )
+    return bucket, key
+
+
+def read_object(uri: str, limit: int) -> bytes:
+    """The content of `s3://bucket/key`, of which no more than the limit is ever read."""
+    bucket, key = split_uri(uri)
+    if not key or key.endswith("/"):
+        raise InputError(f"{uri}: cannot be read: it is a folder")
+    try:
+        content = Bucket(bucket).get(key, limit + 1)
+    except OSError as error:
+        raise InputError(f"{uri}: cannot be read: {error}") from None
+    if len(content) > limit:
+        raise InputError(f"{uri}: is larger than the limit of {limit // 10**6} MB")
+    return content
+
+
+class Bucket:
+    """Threads may share one. Every failure is an OSError that gives the cause and no credential."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._client: Any = None
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[type["Bucket"], tuple[str]]:
+        # Another process finds its own credentials.
+        return Bucket, (self.name,)
+
+    def get(self, key: str, most: int | None = None) -> bytes:
+        """An object, or its first `most` bytes. Raises FileNotFoundError if there is none."""
+        with self._session() as client:
+            answer = client.get_object(Bucket=self.name, Key=key)
+            with closing(answer["Body"]) as body:
+                # Only a read to the end is checked against the length and the checksum.
+                whole = most is None or answer.get("ContentLength", most + 1) <= most
+                content: bytes = body.read(None if whole else most)
+        return content
+
+    def put(self, key: str, content: bytes) -> None:
+        """One request, so the object appears whole or not at all."""
+        with self._session() as client:
+            client.put_object(Bucket=self.name, Key=key, Body=content)
+
+    def keys(self, prefix: str) -> list[str]:
+        """All keys that begin so. They are sorted here, as not every server does it."""
+        with self._session() as client:
+            pages = client.get_paginator("list_objects_v2").paginate(Bucket=self.name, Prefix=prefix)
+            return sorted({entry["Key"] for page in pages for entry in page.get("Contents", ())})
+
+    def require_listable(self, prefix: str) -> None:
+        with self._session() as client:
+            client.list_objects_v2(Bucket=self.name, Prefix=prefix, MaxKeys=1)
+
+    @contextmanager
+    def _session(self) -> Iterator[Any]:
+        from botocore.exceptions import BotoCoreError, ClientError
+        from urllib3.exceptions import HTTPError
+
+        try:
+            with self._lock:
+                self._client = self._client or _connect()
+            yield self._client
+        except ClientError as error:
+            code, message = (error.response.get("Error", {}).get(part) for part in ("Code", "Message"))
+            kind = FileNotFoundError if code == "NoSuchKey" else OSError
+            raise kind(_without_secrets(f"{CAUSES.get(code, message or 'the server refused')} ({code})")) from None
+        except (BotoCoreError, HTTPError, ValueError) as error:
+            # Credentials that were missing may be there the next time.
+            self._client = None
+            raise OSError(_without_secrets(_cause(error))) from None
+
+
+def _connect() -> Any:
+    import boto3
+    from botocore.config import Config
+
+    retries: dict[str, object] = {"mode": os.environ.get("AWS_RETRY_MODE", "standard")}
+    if "AWS_MAX_ATTEMPTS" not in os.environ:
+        retries["total_max_attempts"] = ATTEMPTS
+    config = Config(
+        retries=retries, connect_timeout=CONNECT_SECONDS, read_timeout=SILENT_SECONDS, max_pool_connections=CONNECTIONS
+    )
+    # boto3 alone among the AWS clients passes over AWS_REGION.
+    return boto3.Session().client("s3", region_name=os.environ.get("AWS_REGION") or None, config=config)
+
+
+def _cause(error: Exception) -> str:
+    from botocore import exceptions
+
+    if isinstance(error, exceptions.NoCredentialsError):
+        return "no credentials were found; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE"
+    if isinstance(error, exceptions.ReadTimeoutError | exceptions.ConnectTimeoutError):
+        return f"{_server(error)} does not answer"
+    if isinstance(error, exceptions.EndpointConnectionError | exceptions.ConnectionClosedError):
+        return f"cannot connect to {_server(error)}"
+    return str(error)
+
+
+def _server(error: Any) -> str:
+    address = re.match(r"\w+://[^/]+", str(error.kwargs.get("endpoint_url")))
+    return address[0] if address else "the server"
+
+
+def _without_secrets(text: str) -> str:
+    """Servers and libraries quote requests in their messages."""
+    text = re.sub(r"(?<=://)[^/\s]*@|Credential=\S+|Signature=\S+", "", text)
+    for name in SECRET_VARIABLES:
+        # A shorter one is a stand-in such as `test`, and may be part of any word.
+        if len(secret := os.environ.get(name, "").strip()) >= 8:
+            text = text.replace(secret, f"<{name}>")
+    return text
