@@ -9,8 +9,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from estiba.instances.lengths import TICKS_PER_UNIT, ticks_down, ticks_up
-from estiba.instances.limits import MAX_ENTRIES, MAX_LENGTH, MAX_PIECES
-from estiba.instances.model import Amount, Count, Flag, Length, Name, Number, Stop, Text, shown, suggestion
+from estiba.instances.limits import MAX_ENTRIES, MAX_LENGTH, MAX_LEVELS, MAX_PIECES
+from estiba.instances.model import Amount, Count, Flag, Grade, Length, Name, Number, Stop, Text, shown, suggestion
 from estiba.instances.model import Model as Model
 from estiba.instances.units import LengthUnit, WeightUnit
 
@@ -21,6 +21,7 @@ SIDES: tuple[Side, Side, Side] = ("length", "width", "height")
 # Containers round down, so anything less than one tick would be no room at all.
 InnerLength = Annotated[Number, Field(ge=1 / TICKS_PER_UNIT, le=MAX_LENGTH)]
 OffCentre = Annotated[Number, Field(ge=0, le=0.5)]
+Compression = Annotated[Number, Field(ge=0, le=MAX_LENGTH)]
 
 
 class Axle(Model):
@@ -70,6 +71,23 @@ class Container(Model):
         return self
 
 
+class Deformation(Model):
+    """The height that a piece loses on one level of a stack when something rests on it."""
+
+    least: Compression = 0
+    """Under the lightest load."""
+    most: Compression
+    """Under its max_load. In between, the loss grows in step with the load."""
+    noise: Compression = 0
+    """A further loss is drawn at random, evenly between 0 and this."""
+
+    @model_validator(mode="after")
+    def _ascending(self) -> Self:
+        if self.least > self.most:
+            raise ValueError(f"least {shown(self.least)} is more than most {shown(self.most)}")
+        return self
+
+
 class Cargo(Model):
     """One type of piece, and how many of it are offered."""
 
@@ -99,6 +117,12 @@ class Cargo(Model):
     """Only fragile pieces may rest directly on it."""
     stop: Stop | None = None
     """Where it is unloaded. Default: it stays aboard to the end."""
+    fragility: Grade | None = None
+    """Not a rule: the grade by which `estiba rank` judges plans, from 1 (sturdy) to 3 (fragile)."""
+    deformation: (
+        Annotated[tuple[Deformation, ...], Field(min_length=1, max_length=MAX_LEVELS, fail_fast=True)] | None
+    ) = None
+    """Not a rule: what the search grasp minimises. An entry for each level from the floor; the last holds above."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -106,6 +130,11 @@ class Cargo(Model):
             raise ValueError("give 'rotation' or 'vertical', not both")
         if self.min_quantity > self.quantity:
             raise ValueError(f"min_quantity {self.min_quantity} is more than quantity {self.quantity}")
+        for level in self.deformation or ():
+            if level.most > level.least and self.max_load is None:
+                raise ValueError("deformation: 'most' is the loss under 'max_load', which must then be given")
+            if (level.most + level.noise) * TICKS_PER_UNIT >= min(size[2] for size in orientations(self)):
+                raise ValueError("deformation: 'most' and 'noise' together must be less than the piece's height")
         return self
 
 

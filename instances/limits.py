@@ -5,6 +5,7 @@ MAX_ENTRIES = 10_000  # of cargo types, of container types, and of stops
 MAX_COUNT = 10**12  # a quantity, or a count of containers
 MAX_LENGTH = 10**9  # with four decimal places this is still exact as a float, and fits int64 as ticks
 MAX_AMOUNT = 10**15  # a weight, value, cost or distance
+MAX_LEVELS = 100  # listed in a cargo's deformation
 MAX_NAME_LENGTH = 1_000
 MAX_INPUT_BYTES = 50 * 10**6
 MAX_PLAN_BYTES = 500 * 10**6  # a million placements take about 100 MB

@@ -64,6 +64,7 @@ class Recorder:
             self._replace("instances", [{**identity, "json": self._instance_json}])
             self._replace("placements", [])
             self._replace("plans", [])
+            self._replace("alternatives", [])
             self._flush()
         except OSError as error:
             raise InputError(f"cannot write to the store {self._storage.uri}: {error.strerror or error}") from None
@@ -116,6 +117,10 @@ class Recorder:
         self._store_plan(checked)
         self._run |= {"status": "finished", "stop_reason": stop_reason, "seconds": seconds}
         self._flush()
+
+    def store_alternatives(self, rows: Sequence[Row]) -> None:
+        if rows:
+            self._replace("alternatives", rows)
 
     def fail(self, error: BaseException, checked: CheckedPlan | None) -> None:
         if checked is not None:

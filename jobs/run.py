@@ -15,9 +15,11 @@ from estiba.cluster.settings import Settings
 from estiba.cluster.threads import ThreadExecutor
 from estiba.instances.instance import Instance
 from estiba.jobs.checked_plan import CheckedPlan, checked_plan
+from estiba.jobs.idle_keys import idle_keys
 from estiba.jobs.observer import Observer
 from estiba.jobs.recorder import Recorder
 from estiba.jobs.result import Result
+from estiba.jobs.shortlist import Shortlist
 from estiba.jobs.store.storage import Storage
 from estiba.solver.bounds import Bounds
 from estiba.solver.construction import first_solution
@@ -43,12 +45,16 @@ class Run:
         start = Solution(self._problem, []) if unaided else first_solution(self._problem, deadline)
         first = Best(start, None, "construction", 0, self._clock.seconds)
         self._referee = Referee(self._bounds, settings, first)
+        self._shortlist = Shortlist(self._problem)
+        self._shortlist.offer([start])
         self._clock.pause()
         self._recorder = Recorder(storage, instance, settings, observer.warn)
 
     def carry_out(self, interrupted: Callable[[], bool]) -> Result:
         recorder = self._recorder
         recorder.open()
+        for notice in idle_keys(self._problem.instance, self._searches):
+            self.warn(notice)
         try:
             reason = self._referee.verdict(self._clock.seconds, epoch=0) or self._search(interrupted)
             require_minimum(self._problem, self._referee.best.solution)
@@ -59,6 +65,7 @@ class Run:
         store: str | None = self._storage.uri
         try:
             recorder.finish(checked, reason.value, self._clock.seconds)
+            recorder.store_alternatives(self._shortlist.runners_up(checked.best.solution, checked.plan, self.warn))
         except OSError as error:
             # The plan is worth more than its record.
             self._observer.warn(f"run {recorder.run_id} could not be written whole to the store {store}: {error}")
@@ -71,6 +78,7 @@ class Run:
 
     def epoch_ended(self, report: Report, seconds: float, best: Best) -> None:
         self._recorder.epoch_ended(report, seconds, best)
+        self._shortlist.offer([report.found, *report.elites])
         self._observer.searching(seconds, best, report)
 
     def warn(self, message: str) -> None:

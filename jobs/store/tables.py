@@ -74,6 +74,7 @@ SCHEMAS: dict[str, pa.Schema] = {
         dy=REAL,
         dz=REAL,
     ),
+    "alternatives": _table(place=WHOLE, fill=REAL, json=TEXT),
     "plans": _table(fill=REAL, json=TEXT, solution=TEXT),
 }
 
