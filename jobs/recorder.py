@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-import secrets
+import math
 import threading
 import time
 from collections import Counter
@@ -16,13 +16,15 @@ from estiba.cluster.messages import Ready, Report
 from estiba.cluster.referee import Best
 from estiba.cluster.settings import Settings
 from estiba.instances.errors import InputError
-from estiba.instances.instance import Instance
+from estiba.instances.instance import Instance, inner_size
+from estiba.instances.lengths import TICKS_PER_UNIT
 from estiba.instances.plan import Plan
 from estiba.instances.writing import instance_json, plan_json
 from estiba.jobs.checked_plan import CheckedPlan
 from estiba.jobs.store.storage import Storage
 from estiba.jobs.store.tables import SCHEMA_VERSION, Row
 from estiba.jobs.store.writer import GrowingTable, replace_rows
+from estiba.jobs.stored_run import StoredRun
 
 FLUSH_SECONDS = 2.0
 # Checking and writing a plan holds the GIL, so a large one is stored less often: in at most this share of the time.
@@ -30,16 +32,28 @@ PLAN_TIME_SHARE = 0.015
 
 
 class Recorder:
-    def __init__(self, storage: Storage, instance: Instance, settings: Settings, warn: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        storage: Storage,
+        instance: Instance,
+        settings: Settings,
+        warn: Callable[[str], None],
+        run_id: str,
+        past: StoredRun | None = None,
+    ) -> None:
+        """A run with a `past` keeps what it had stored, and adds to it."""
         started = datetime.now(UTC)
-        self.run_id = f"{started:%Y%m%d-%H%M%S}-{secrets.token_hex(4)}"
+        self.run_id = run_id
+        self._is_new = past is None
         self.error: Exception | None = None  # what ended the writing thread; the run must then stop
         self._storage = storage
         self._warn = warn
         self._instance_json = instance_json(instance)
+        self._capacities = {container.name: math.prod(inner_size(container)) for container in instance.containers}
         self._run: dict[str, Any] = {
             "instance": instance.name,
             "instance_digest": hashlib.sha256(self._instance_json.encode()).hexdigest()[:16],
+            "goal": instance.goal,
             "status": "running",
             "started_at": started,
             "seconds": 0.0,
@@ -48,23 +62,29 @@ class Recorder:
             "version": version("estiba"),
             "schema_version": SCHEMA_VERSION,
         }
+        if past is not None:
+            kept = {name: past.row[name] for name in ("started_at", "seconds", "instance_digest")}
+            self._run = past.row | self._run | kept | {"stop_reason": None, "error": None}
         self._islands, self._progress, self._migrations = (
-            GrowingTable(storage, table, self.run_id) for table in ("islands", "progress", "migrations")
+            GrowingTable(storage, table, run_id, past.files(table) if past else 0)
+            for table in ("islands", "progress", "migrations")
         )
         self._evaluations: dict[int, int] = {}
         self._best: Best | None = None
+        self._checkpoints: Callable[[], Sequence[Row]] | None = None
         self._stored: CheckedPlan | None = None
         self._done = threading.Event()
         self._thread: threading.Thread | None = None
 
-    def open(self) -> None:
+    def open(self, checkpoints: Callable[[], Sequence[Row]]) -> None:
         """Write the run's first files, so that a store that cannot be written costs no search."""
+        self._checkpoints = checkpoints
         identity = {name: self._run[name] for name in ("instance", "instance_digest")}
         try:
-            self._replace("instances", [{**identity, "json": self._instance_json}])
-            self._replace("placements", [])
-            self._replace("plans", [])
-            self._replace("alternatives", [])
+            if self._is_new:
+                self._replace("instances", [{**identity, "json": self._instance_json}])
+                for table in ("placements", "plans", "alternatives"):
+                    self._replace(table, [])
             self._flush()
         except OSError as error:
             raise InputError(f"cannot write to the store {self._storage.uri}: {error.strerror or error}") from None
@@ -72,7 +92,7 @@ class Recorder:
     def follow(self, first: Best, searches: Sequence[str], executor: str, check: Callable[[Best], CheckedPlan]) -> None:
         """Store the first solution now, and from then on what the islands report."""
         self._best = first
-        self._run |= {"executor": executor, "seconds": first.seconds}
+        self._run |= {"executor": executor, "seconds": max(first.seconds, self._run["seconds"])}
         self.set_searches(searches)
         self._thread = threading.Thread(target=self._keep_up, args=(check,), name="estiba-recorder", daemon=True)
         self._thread.start()
@@ -80,9 +100,10 @@ class Recorder:
     def set_searches(self, searches: Sequence[str]) -> None:
         self._run["islands"] = ",".join(f"{name}={count}" for name, count in Counter(searches).items())
 
-    def island_began(self, ready: Ready, search: str, seconds: float, best: Best) -> None:
+    def island_began(self, ready: Ready, search: str, epoch: int, seconds: float, best: Best) -> None:
         self._islands.add({**asdict(ready), "search": search, "seconds": seconds})
-        self._add_start(ready.island, seconds, best)
+        if not epoch:
+            self._add_start(ready.island, seconds, best)
 
     def epoch_ended(self, report: Report, seconds: float, best: Best) -> None:
         self._progress.add(
@@ -112,7 +133,7 @@ class Recorder:
         return self._stored
 
     def finish(self, checked: CheckedPlan, stop_reason: str, seconds: float) -> None:
-        if not self._evaluations and checked.best.island is None:
+        if self._is_new and not self._evaluations and checked.best.island is None:
             self._add_start(None, checked.best.seconds, checked.best)
         self._store_plan(checked)
         self._run |= {"status": "finished", "stop_reason": stop_reason, "seconds": seconds}
@@ -163,11 +184,14 @@ class Recorder:
         row = {"fill": solution.fill, "json": plan_json(plan), "solution": json.dumps(solution.to_data())}
         self._replace("plans", [row])
         self._stored = checked
+        capacity = sum(self._capacities[load.name] for load in plan.containers) / TICKS_PER_UNIT**3
         self._run |= {
             "fill": solution.fill,
             "pieces": solution.pieces,
             "pieces_left": min(sum(left.quantity for left in plan.unplaced), 2**63 - 1),
             "value": float(solution.value),
+            "volume": capacity * solution.fill / 100,
+            "capacity": capacity,
             "weight": float(solution.weight),
             "containers": len(plan.containers),
             "cost": float(solution.cost),
@@ -182,8 +206,10 @@ class Recorder:
     def _flush(self) -> None:
         for table in (self._islands, self._progress, self._migrations):
             table.flush()
+        if self._checkpoints is not None:
+            self._replace("checkpoints", self._checkpoints())
         # This row goes last, so that a reader who finds it also finds all that it speaks of.
-        evaluations = sum(self._evaluations.copy().values())
+        evaluations = max(sum(self._evaluations.copy().values()), self._run.get("evaluations") or 0)
         self._replace("runs", [self._run | {"evaluations": evaluations, "updated_at": datetime.now(UTC)}])
 
     def _replace(self, table: str, rows: Sequence[Row]) -> None:

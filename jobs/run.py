@@ -4,23 +4,26 @@ import contextlib
 import time
 from collections.abc import Callable
 
-from estiba.cluster.archipelago import Archipelago
+from estiba.cluster.archipelago import Archipelago, last_epoch
 from estiba.cluster.clock import SearchClock
 from estiba.cluster.executor import Executor
 from estiba.cluster.messages import Charter, Ready, Report
-from estiba.cluster.mix import choose_searches, local_cores
+from estiba.cluster.mix import choose_islands, choose_searches, local_cores
 from estiba.cluster.on_ray.executor import RayExecutor
 from estiba.cluster.referee import Best, Referee, StopReason
 from estiba.cluster.settings import Settings
 from estiba.cluster.threads import ThreadExecutor
 from estiba.instances.instance import Instance
 from estiba.jobs.checked_plan import CheckedPlan, checked_plan
+from estiba.jobs.checkpoints import checkpoint_rows, restore
 from estiba.jobs.idle_keys import idle_keys
 from estiba.jobs.observer import Observer
 from estiba.jobs.recorder import Recorder
 from estiba.jobs.result import Result
 from estiba.jobs.shortlist import Shortlist
+from estiba.jobs.store.outbox import Outbox
 from estiba.jobs.store.storage import Storage
+from estiba.jobs.stored_run import StoredRun, new_run_id
 from estiba.solver.bounds import Bounds
 from estiba.solver.construction import first_solution
 from estiba.solver.planning import require_minimum
@@ -32,48 +35,64 @@ from estiba.solver.solution import Solution
 class Run:
     """Creating a run refuses bad input and makes the first construction. The kernels must be loaded by then."""
 
-    def __init__(self, instance: Instance, settings: Settings, storage: Storage, observer: Observer) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        settings: Settings,
+        storage: Storage,
+        observer: Observer,
+        *,
+        run_id: str | None = None,
+        past: StoredRun | None = None,
+        threads: ThreadExecutor | None = None,
+    ) -> None:
+        """A run with a `past` carries on from it. `threads` host the islands of a run that has a share of a node."""
         self._settings = settings
-        self._storage = storage
+        self._outbox = Outbox(storage, observer.warn)
         self._observer = observer
+        self._threads = threads or ThreadExecutor()
         deadline = time.monotonic() + settings.seconds
-        self._clock = SearchClock()
-        self._problem = Problem(instance)
+        self._clock = SearchClock(past.row["seconds"] if past else 0.0)
+        self._problem, first, self._checkpoints = restore(past, instance) if past else (Problem(instance), None, {})
         self._searches = choose_searches(self._problem, settings, local_cores())
         self._bounds = Bounds(self._problem)
-        unaided = not wants_construction(self._searches)
-        start = Solution(self._problem, []) if unaided else first_solution(self._problem, deadline)
-        first = Best(start, None, "construction", 0, self._clock.seconds)
+        if first is None:
+            unaided = not wants_construction(self._searches)
+            start = Solution(self._problem, []) if unaided else first_solution(self._problem, deadline)
+            first = Best(start, None, "construction", 0, self._clock.seconds)
         self._referee = Referee(self._bounds, settings, first)
         self._shortlist = Shortlist(self._problem)
-        self._shortlist.offer([start])
+        self._shortlist.offer([first.solution])
         self._clock.pause()
-        self._recorder = Recorder(storage, instance, settings, observer.warn)
+        self._islands: dict[int, str] = {}  # the search of each that has begun
+        run_id = past.run_id if past else run_id or new_run_id()
+        self._recorder = Recorder(self._outbox, instance, settings, observer.warn, run_id, past)
 
     def carry_out(self, interrupted: Callable[[], bool]) -> Result:
         recorder = self._recorder
-        recorder.open()
+        recorder.open(lambda: checkpoint_rows(self._problem, self._referee.best, self._checkpoints.copy().values()))
+        self._outbox.open(recorder.run_id)
         for notice in idle_keys(self._problem.instance, self._searches):
             self.warn(notice)
         try:
-            reason = self._referee.verdict(self._clock.seconds, epoch=0) or self._search(interrupted)
+            verdict = self._referee.verdict(self._clock.seconds, last_epoch(self._checkpoints))
+            reason = verdict or self._search(interrupted)
             require_minimum(self._problem, self._referee.best.solution)
             checked = self._final_plan()
+            recorder.finish(checked, reason.value, self._clock.seconds)
+            recorder.store_alternatives(self._shortlist.runners_up(checked.best.solution, checked.plan, self.warn))
         except BaseException as error:
             self._record_failure(error)
             raise
-        store: str | None = self._storage.uri
-        try:
-            recorder.finish(checked, reason.value, self._clock.seconds)
-            recorder.store_alternatives(self._shortlist.runners_up(checked.best.solution, checked.plan, self.warn))
-        except OSError as error:
-            # The plan is worth more than its record.
-            self._observer.warn(f"run {recorder.run_id} could not be written whole to the store {store}: {error}")
-            store = None
-        return self._result(checked, reason, store)
+        finally:
+            is_stored = self._outbox.close(interrupted)
+        return self._result(checked, reason, self._outbox.uri if is_stored else None)
 
-    def island_began(self, ready: Ready, search: str, seconds: float, best: Best) -> None:
-        self._recorder.island_began(ready, search, seconds, best)
+    def island_began(self, ready: Ready, search: str, epoch: int, seconds: float, best: Best) -> None:
+        self._recorder.island_began(ready, search, epoch, seconds, best)
+        self._islands[ready.island] = search
+        if len(self._islands) > len(self._searches):  # the cluster has grown
+            self._recorder.set_searches(list(self._islands.values()))
         self._observer.searching(seconds, best, None)
 
     def epoch_ended(self, report: Report, seconds: float, best: Best) -> None:
@@ -92,15 +111,16 @@ class Run:
 
         if settings.ray:
             self._observer.announce(f"Joining Ray at {settings.address}" if settings.address else "Starting Ray")
-        executor: Executor = RayExecutor(settings.address) if settings.ray else ThreadExecutor()
+        executor: Executor = RayExecutor(settings.address, not settings.lockstep) if settings.ray else self._threads
         with contextlib.closing(executor):
             recorder.follow(self._referee.best, self._searches, "ray" if settings.ray else "threads", self._check)
-            cores = executor.open(must_stop)
-            if settings.address:
-                self._searches = choose_searches(self._problem, settings, cores)
-                recorder.set_searches(self._searches)
-            charters = [Charter(index, name, self._problem, settings) for index, name in enumerate(self._searches)]
-            reason = Archipelago(charters, settings, executor, self._referee, self._clock, self).run(must_stop)
+            earlier = {island: checkpoint.search for island, checkpoint in self._checkpoints.items()}
+            islands = choose_islands(self._problem, settings, executor.open(must_stop), earlier)
+            self._searches = list(islands.values())
+            recorder.set_searches(self._searches)
+            charters = [Charter(island, search, self._problem, settings) for island, search in islands.items()]
+            archipelago = Archipelago(charters, settings, executor, self._referee, self._clock, self, self._checkpoints)
+            reason = archipelago.run(must_stop)
             self._clock.pause()
         recorder.settle()
         if recorder.error is not None:

@@ -48,7 +48,7 @@ def solve(
         replacement: Whom a migrant displaces: similar, worst or random.
         ray: False runs the islands on threads in this process.
         address: An existing Ray cluster. Without it, a private Ray starts and ends with the run.
-        store: A folder. The default is ESTIBA_STORE, or else ./estiba-runs.
+        store: A folder or s3://bucket/prefix. The default is ESTIBA_STORE, or else ./estiba-runs.
 
     Raises:
         InputError: The instance, a setting or the store cannot be used.

@@ -10,6 +10,7 @@ def store(tmp_path, monkeypatch):
     """The default store of each test, so that none writes into the checkout."""
     folder = tmp_path / "store"
     monkeypatch.setenv("ESTIBA_STORE", str(folder))
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))  # where results go that a store did not take
     return folder
 
 

@@ -13,6 +13,7 @@ COMMANDS = {
     "solve": ("estiba.jobs.cli.solve", "Find a loading plan and record the run."),
     "check": ("estiba.jobs.cli.check", "Say whether a plan keeps every rule."),
     "convert": ("estiba.jobs.cli.convert", "Print an input as JSON, exactly as it was understood."),
+    "runs": ("estiba.jobs.cli.runs", "List, show, export and compare stored runs."),
     "bench": ("estiba.jobs.cli.bench", "Run a benchmark, and set it beside the records."),
     "schema": ("estiba.jobs.cli.schema", "Print the JSON Schema of an instance or a plan."),
 }

@@ -21,7 +21,7 @@ PLAIN_SETTINGS = ("time", "epochs", "stall", "target", "topology", "interval", "
 @click.argument("source", metavar="INPUT")
 @input_options
 @click.option("--plan", "plan_path", type=click.Path(path_type=Path), metavar="FILE", help="Write the plan as JSON.")
-@click.option("--store", metavar="FOLDER", help="Where runs are kept.  [default: ESTIBA_STORE, or ./estiba-runs]")
+@click.option("--store", metavar="URI", help="A folder or s3://bucket/path.  [default: ESTIBA_STORE, or ./estiba-runs]")
 @click.option("--time", type=float, metavar="SECONDS", help="Search time, start-up aside.  [default: 10]")
 @click.option("--epochs", type=int, metavar="N", help="Stop after a fixed amount of work: repeatable with --seed.")
 @click.option("--stall", type=float, metavar="SECONDS", help="Stop after this long without a better plan.")

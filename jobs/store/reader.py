@@ -1,55 +1,118 @@
 """Access to stored runs."""
 
+from __future__ import annotations
+
 import os
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
 from estiba.instances.errors import InputError
-from estiba.instances.instance import Instance
-from estiba.instances.plan import Plan
-from estiba.instances.writing import parse_plan
-from estiba.jobs.store.storage import open_storage
-from estiba.jobs.store.tables import SCHEMAS, decode, file_prefix
+from estiba.jobs.store import aggregation
+from estiba.jobs.store.storage import FolderStorage, open_storage
+from estiba.jobs.store.tables import SCHEMAS, TEXT, decode, file_prefix
 
-READING_THREADS = 4
+if TYPE_CHECKING:
+    from estiba.instances.instance import Instance
+    from estiba.instances.plan import Plan
+
+# A live run rewrites its row every two seconds.
+DEAD_AFTER_SECONDS = 15
+# Requests to S3 spend their time waiting. Small local files do not, and threads would only contend.
+S3_READERS = 16
 
 
 class Store:
-    """The runs kept at `uri`, else at ESTIBA_STORE, else in ./estiba-runs."""
+    """The runs kept at `uri`, a folder or s3://bucket/prefix; else at ESTIBA_STORE, else in ./estiba-runs."""
 
     def __init__(self, uri: str | os.PathLike[str] | None = None) -> None:
         self._storage = open_storage(uri)
 
-    def runs(self) -> pa.Table:
-        """One row for each run, oldest first."""
-        return self.table("runs").sort_by("started_at")
+    @property
+    def uri(self) -> str:
+        return self._storage.uri
+
+    def runs(self, run_ids: str | Iterable[str] | None = None) -> pa.Table:
+        """One row for each run, or for those named, oldest first. One that has fallen silent has the status `dead`."""
+        now = datetime.now(UTC)  # before reading, which may take long
+        if run_ids is None:
+            runs = self.table("runs")
+        else:
+            wanted = [run_ids] if isinstance(run_ids, str) else dict.fromkeys(run_ids)
+            runs = _joined("runs", [self.table("runs", run_id) for run_id in wanted])
+        statuses = [
+            "dead" if status == "running" and (now - heard).total_seconds() > DEAD_AFTER_SECONDS else status
+            for status, heard in zip(runs["status"].to_pylist(), runs["updated_at"].to_pylist(), strict=True)
+        ]
+        runs = runs.set_column(runs.schema.get_field_index("status"), "status", pa.array(statuses, TEXT))
+        return runs.sort_by([("started_at", "ascending"), ("run_id", "ascending")])
+
+    def best(self, run_ids: str | Iterable[str] | None = None) -> pa.Table:
+        """For each instance, the row of the run that holds its best plan."""
+        return aggregation.best_runs(self.runs(run_ids))
+
+    def compare(self, run_ids: str | Iterable[str] | None = None, *, by: str = "instance") -> pa.Table:
+        """Mean and spread over seeds: a row for each instance and settings, or by="settings" over all instances."""
+        if by not in aggregation.COMPARISONS:
+            raise InputError(f"runs are compared by {' or '.join(aggregation.COMPARISONS)}, not by {by!r}")
+        return aggregation.COMPARISONS[by](self.runs(run_ids))
+
+    def islands(self, run_id: str) -> pa.Table:
+        """For each island of a run: its work, its improvements, and the migrants that others took from it."""
+        return aggregation.island_summary(*(self.table(name, run_id) for name in ("islands", "progress", "migrations")))
 
     def table(self, name: str, run_id: str | None = None) -> pa.Table:
-        """One of the store's tables, whole or for one run."""
+        """One of the store's tables as it was written, whole or for one run."""
         if name not in SCHEMAS:
             raise InputError(f"unknown table {name!r}; choose from {', '.join(SCHEMAS)}")
-        if run_id is not None and not self._storage.find("runs", file_prefix(run_id)):
-            raise InputError(f"there is no run {run_id!r} in {self._storage.uri}")
-        keys = self._storage.find(name, "" if run_id is None else file_prefix(run_id))
-        with ThreadPoolExecutor(READING_THREADS) as pool:
-            parts = list(pool.map(self._read, [key for key in keys if key.endswith(".parquet")]))
-        # Columns that an older version did not write come out null.
-        return pa.concat_tables([SCHEMAS[name].empty_table(), *parts], promote_options="default")
+        with self._reading():
+            found = self._storage.find(name, "" if run_id is None else file_prefix(run_id))
+            keys = [key for key in found if key.endswith(".parquet")]
+            if run_id is not None and not keys and not self._storage.find("runs", file_prefix(run_id)):
+                raise InputError(f"there is no run {run_id!r} in {self.uri}")
+            with ThreadPoolExecutor(1 if isinstance(self._storage, FolderStorage) else S3_READERS) as pool:
+                return _joined(name, [part for part in pool.map(self._read, keys) if part is not None])
 
     def instance(self, run_id: str) -> Instance:
         """The instance as the run understood it."""
+        from estiba.instances.instance import Instance
+
         return Instance.model_validate_json(self._json("instances", run_id, "instance"))
 
     def plan(self, run_id: str) -> Plan:
         """The run's best plan; for a run that is going on or died, the best that it stored."""
+        from estiba.instances.writing import parse_plan
+
         return parse_plan(self._json("plans", run_id, "plan"), f"run {run_id}")
 
-    def _read(self, key: str) -> pa.Table:
-        return decode(self._storage.read(key))
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(f"cannot read the store {self.uri}: {error.strerror or error}") from None
+
+    def _read(self, key: str) -> pa.Table | None:
+        try:
+            content = self._storage.read(key)
+        except FileNotFoundError:  # deleted since it was listed
+            return None
+        try:
+            return decode(content)
+        except (pa.ArrowException, OSError) as error:
+            raise InputError(f"{self.uri}/{key} is damaged; remove it, and the rest will open: {error}") from None
 
     def _json(self, table: str, run_id: str, what: str) -> str:
         texts: list[str] = self.table(table, run_id)["json"].to_pylist()
         if not texts:
             raise InputError(f"run {run_id} has stored no {what}")
         return texts[0]
+
+
+def _joined(name: str, parts: list[pa.Table]) -> pa.Table:
+    # Columns that an older version did not write come out null.
+    return pa.concat_tables([SCHEMAS[name].empty_table(), *parts], promote_options="default").combine_chunks()

@@ -21,6 +21,7 @@ SCHEMAS: dict[str, pa.Schema] = {
     "runs": _table(
         instance=TEXT,
         instance_digest=TEXT,
+        goal=TEXT,
         status=TEXT,
         stop_reason=TEXT,
         error=TEXT,
@@ -31,6 +32,8 @@ SCHEMAS: dict[str, pa.Schema] = {
         pieces=WHOLE,
         pieces_left=WHOLE,
         value=REAL,
+        volume=REAL,
+        capacity=REAL,
         weight=REAL,
         containers=WHOLE,
         cost=REAL,
@@ -75,6 +78,7 @@ SCHEMAS: dict[str, pa.Schema] = {
         dz=REAL,
     ),
     "alternatives": _table(place=WHOLE, fill=REAL, json=TEXT),
+    "checkpoints": _table(island=WHOLE, search=TEXT, epoch=WHOLE, state=TEXT),
     "plans": _table(fill=REAL, json=TEXT, solution=TEXT),
 }
 

@@ -15,13 +15,13 @@ ROWS_PER_FILE = 20_000
 class GrowingTable:
     """Rows may be added from one thread while another flushes. A failed flush loses none."""
 
-    def __init__(self, storage: Storage, table: str, run_id: str) -> None:
+    def __init__(self, storage: Storage, table: str, run_id: str, first_part: int = 0) -> None:
         self._storage = storage
         self._table = table
         self._run_id = run_id
         self._new: deque[Row] = deque()
         self._batches: list[pa.RecordBatch] = []  # of the last file
-        self._part = 0
+        self._part = first_part
         self._unwritten = True  # even with no rows, a first file gives the table its columns
 
     def add(self, row: Row) -> None:

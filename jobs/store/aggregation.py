@@ -1,0 +1,170 @@
+"""What many runs, or many islands, come to. Each function takes stored tables and returns a table."""
+
+import json
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from math import sqrt
+from statistics import fmean, stdev
+from typing import Any
+
+import pyarrow as pa
+
+from estiba.jobs.store.tables import REAL, TEXT, WHOLE, Row
+
+# These say where and with what luck a search ran, not how it searched.
+NOT_COMPARED = ("seed", "address")
+CUT_SHORT = ("interrupted", "lost")
+
+MEANS = ("containers", "cost", "value", "length", "seconds")
+BY_INSTANCE = pa.schema(
+    {"instance": TEXT, "instance_digest": TEXT, "settings": TEXT, "runs": WHOLE, "unfinished": WHOLE}
+    | dict.fromkeys(("fill_mean", "fill_sd", "fill_min", "fill_max", *(f"{name}_mean" for name in MEANS)), REAL)
+    | {"best_run_id": TEXT}
+)
+BY_SETTINGS = pa.schema(
+    {"settings": TEXT, "instances": WHOLE, "runs": WHOLE, "unfinished": WHOLE, "wins": WHOLE}
+    | dict.fromkeys(("fill_mean", "fill_sd", *(f"{name}_mean" for name in MEANS)), REAL)
+)
+ISLANDS = pa.schema(
+    {"run_id": TEXT, "island": WHOLE, "search": TEXT, "starts": WHOLE, "epochs": WHOLE, "evaluations": WHOLE}
+    | {"fill": REAL, "improvements": WHOLE, "migrants_sent": WHOLE, "migrants_taken": WHOLE}
+)
+
+
+def rank(run: Row) -> tuple[float, ...]:
+    """Greater for the better plan of one instance: most value, most volume, least cost, room, length and route."""
+    length = run["length"] if run["goal"] == "length" else 0
+    figures = (run["value"], run["volume"], run["cost"], run["capacity"], length, run["route_length"])
+    # Sums of decimals that are equal on paper must tie.
+    value, volume, *burdens = (float(f"{figure or 0:.13g}") for figure in figures)
+    return value, volume, *(-burden for burden in burdens)
+
+
+def best_runs(runs: pa.Table) -> pa.Table:
+    """For each instance, the run with the best plan; of equals, the first. Runs that were cut short count too."""
+    planned = (run for run in runs.to_pylist() if run["fill"] is not None)
+    best = [max(group, key=rank) for group in _by_instance(planned)]
+    return pa.Table.from_pylist(best, schema=runs.schema)
+
+
+def compare_by_instance(runs: pa.Table) -> pa.Table:
+    return pa.Table.from_pylist([cell for cells in _cells(runs) for cell in cells], schema=BY_INSTANCE)
+
+
+def compare_by_settings(runs: pa.Table) -> pa.Table:
+    """Every instance weighs the same, however many seeds it had."""
+    rows = []
+    every_cell = (cell for cells in _cells(runs) for cell in cells)
+    for cells in _grouped(every_cell, lambda cell: cell["settings"]):
+        variance = _mean(cell["fill_sd"] ** 2 for cell in cells if cell["fill_sd"] is not None)
+        rows.append(
+            {"settings": cells[0]["settings"], "instances": sum(cell["runs"] > 0 for cell in cells)}
+            | {name: sum(cell[name] for cell in cells) for name in ("runs", "unfinished", "wins")}
+            | {f"{name}_mean": _mean(cell[f"{name}_mean"] for cell in cells) for name in ("fill", *MEANS)}
+            | {"fill_sd": None if variance is None else sqrt(variance)}
+        )
+    return pa.Table.from_pylist(rows, schema=BY_SETTINGS)
+
+
+COMPARISONS = {"instance": compare_by_instance, "settings": compare_by_settings}
+
+
+def is_like_for_like(runs: pa.Table) -> bool:
+    """Whether all settings have a finished run on the same instances."""
+    cells = [cell for cells in _cells(runs) for cell in cells if cell["runs"]]
+    return len(cells) == len({cell["settings"] for cell in cells}) * len({cell["instance_digest"] for cell in cells})
+
+
+def island_summary(islands: pa.Table, progress: pa.Table, migrations: pa.Table) -> pa.Table:
+    """What each island of one run did."""
+    columns = ["island", "epoch", "fill", "new_best", "evaluations"]
+    epochs = {rows[0]["island"]: rows for rows in _grouped(progress.select(columns).to_pylist(), _island)}
+    sources, accepted = migrations["source"].to_pylist(), migrations["accepted"].to_pylist()
+    sent, taken = Counter(sources), Counter(source for source, yes in zip(sources, accepted, strict=True) if yes)
+    rows = []
+    for starts in _grouped(islands.sort_by("island").to_pylist(), _island):
+        island = starts[0]["island"]
+        own = epochs.get(island, [])
+        rows.append(
+            {name: starts[-1][name] for name in ("run_id", "island", "search")}
+            | {"starts": len(starts), "epochs": sum(row["epoch"] > 0 for row in own)}
+            | {"evaluations": max((row["evaluations"] or 0 for row in own), default=0)}
+            | {"fill": own[-1]["fill"] if own else None, "improvements": sum(bool(row["new_best"]) for row in own)}
+            | {"migrants_sent": sent[island], "migrants_taken": taken[island]}
+        )
+    return pa.Table.from_pylist(rows, schema=ISLANDS)
+
+
+def _cells(runs: pa.Table) -> list[list[Row]]:
+    """For each instance, a row for each of the settings that it was run with."""
+    rows = runs.to_pylist()
+    labelled = [run | {"settings": label} for run, label in zip(rows, _labels(rows), strict=True)]
+    table = []
+    for of_instance in _by_instance(labelled):
+        cells = [_cell(group) for group in _grouped(of_instance, lambda run: run["settings"])]
+        top = max(cell["rank"] for cell in cells)
+        table.append([{**cell, "wins": int(cell["runs"] > 0 and cell["rank"] == top)} for cell in cells])
+    return table
+
+
+def _cell(runs: Sequence[Row]) -> Row:
+    whole = [run for run in runs if run["status"] == "finished" and run["stop_reason"] not in CUT_SHORT]
+    fills = [run["fill"] for run in whole]
+    return (
+        {name: runs[0][name] for name in ("instance", "instance_digest", "settings")}
+        | {"runs": len(whole), "unfinished": len(runs) - len(whole)}
+        | {f"{name}_mean": _mean(run[name] for run in whole) for name in ("fill", *MEANS)}
+        | {"fill_sd": stdev(fills) if len(fills) > 1 else None}
+        | {"fill_min": min(fills, default=None), "fill_max": max(fills, default=None)}
+        | {"best_run_id": max(whole, key=rank)["run_id"] if whole else None}
+        | {"rank": tuple(float(f"{fmean(part):.13g}") for part in zip(*map(rank, whole), strict=True))}
+    )
+
+
+def _labels(runs: Sequence[Row]) -> list[str]:
+    """For each run, its settings in which any two of the runs differ, as in `time=5 ga.population=8`."""
+    settings = [_flat_settings(run) for run in runs]
+    names = dict.fromkeys(name for one in settings for name in one)
+    differing = [name for name in names if len({one.get(name) for one in settings}) > 1]
+    return [" ".join(f"{name}={one.get(name, 'default')}" for name in differing) for one in settings]
+
+
+def _flat_settings(run: Row) -> dict[str, str]:
+    settings = json.loads(run["settings"] or "{}") | {"version": run["version"]}
+    for search, parameters in (settings.pop("parameters", None) or {}).items():
+        settings |= {f"{search}.{name}": value for name, value in sorted(parameters.items())}
+    return {name: _text(value) for name, value in settings.items() if value is not None and name not in NOT_COMPARED}
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        return ",".join(f"{name}={_text(item)}" for name, item in sorted(value.items()))
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _by_instance(runs: Iterable[Row]) -> list[list[Row]]:
+    groups = _grouped(runs, lambda run: run["instance_digest"])
+    return sorted(groups, key=lambda group: _natural(group[0]["instance"] or ""))
+
+
+def _natural(name: str) -> list[str | int]:
+    """BR2:1 comes before BR10:1."""
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]{1,18})", name))]
+
+
+def _grouped(rows: Iterable[Row], key: Callable[[Row], Hashable]) -> list[list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return list(groups.values())
+
+
+def _island(row: Row) -> Hashable:
+    island: int | None = row["island"]
+    return island
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if known else None
