@@ -6,8 +6,8 @@ import time
 class SearchClock:
     """Runs from its creation, but can stand still while Ray starts."""
 
-    def __init__(self) -> None:
-        self._banked = 0.0
+    def __init__(self, seconds: float = 0.0) -> None:
+        self._banked = seconds
         self._since: float | None = time.monotonic()
 
     @property

@@ -15,7 +15,7 @@ class Executor(Protocol):
         """Get ready to host islands, unless cancelled first, and return the number of cores."""
 
     def launch(self, charter: Charter) -> None:
-        """Start an island, without waiting for it."""
+        """Start an island, or one that was lost again, without waiting for it."""
 
     def send(self, island: int, order: Order) -> None:
         """Pass an order on, without waiting. Orders may overtake each other."""

@@ -1,5 +1,6 @@
 """One search, run epoch after epoch. Threads and Ray actors both host this class."""
 
+import json
 import os
 import queue
 import socket
@@ -16,6 +17,7 @@ from estiba.cluster.messages import (
     Failed,
     Finished,
     Migration,
+    Notice,
     Offer,
     Order,
     Ready,
@@ -25,6 +27,10 @@ from estiba.cluster.messages import (
 from estiba.solver.budget import Budget
 from estiba.solver.search import Search
 from estiba.solver.searches import create_search, warm_up
+
+# With the store's own two seconds, these keep what a crash can cost under five.
+CHECKPOINT_SECONDS = 1.0  # the least time between checkpoints
+LONGEST_SILENCE = 2.0  # an epoch that lasts longer sends news on the way
 
 
 class Island:
@@ -38,6 +44,7 @@ class Island:
         self._beginning: queue.SimpleQueue[Begin | None] = queue.SimpleQueue()
         self._deliveries: queue.SimpleQueue[Delivery] = queue.SimpleQueue()
         self._stopped = threading.Event()
+        self._sends = self._settings.migrants > 0 and self._settings.topology != "none"
 
     def deliver(self, order: Order) -> None:
         match order:
@@ -64,33 +71,60 @@ class Island:
             self._emit(Finished(index))
 
     def _search(self, begin: Begin) -> None:
-        charter, settings = self._charter, self._settings
-        began = time.monotonic()
+        settings = self._settings
+        began = saved = time.monotonic()
         deadline = began + begin.seconds_left
-        search = create_search(charter.search, charter.problem, settings.seed, charter.island, charter.parameters)
-        search.take_migrant(begin.solution, settings.replacement)
-        busy = time.monotonic() - began
-        sends = settings.migrants > 0 and settings.topology != "none"
+        search = self._open_search(begin)
+        known = begin.solution.rank  # the best that the coordinator is sure to have seen
+        idle, epoch = 0.0, begin.epoch
         offers: list[Offer] = []
-        epoch = 0
         while not self._stopped.is_set() and (start := time.monotonic()) < deadline:
             epoch += 1
             migrations = self._take(search, offers)
-            before = search.best or begin.solution
-            search.run_epoch(self._budget(start, deadline))
-            best = search.best or before
-            elites = tuple(search.elites(settings.migrants)) if sends else ()
-            now = time.monotonic()
-            busy += now - start
-            found = best if best.rank > before.rank else None
-            idle = max(0.0, now - began - busy)
-            self._emit(
-                Report(charter.island, epoch, best.fill, found, elites, migrations, search.evaluations, busy, idle)
-            )
+            known = max([known, *(migrant.rank for offer in offers for migrant in offer.solutions)])
+            budget, ended = self._budget(start, deadline), False
+            while not ended:
+                ended = self._advance(search, budget)
+                best, found, state = search.best or begin.solution, None, None
+                # In lockstep, what is judged may not depend on the moment at which news went out.
+                if best.rank > known and (ended or not settings.lockstep):
+                    found, known = best, best.rank
+                if time.monotonic() >= saved + CHECKPOINT_SECONDS or budget.expired or epoch == settings.epochs:
+                    saved, state = time.monotonic(), json.dumps(search.save(), separators=(",", ":"))
+                elites = tuple(search.elites(settings.migrants)) if ended and self._sends else ()
+                now = time.monotonic()
+                work = (search.evaluations, now - began - idle, idle)
+                self._emit(
+                    Report(self._charter.island, epoch, best.fill, found, elites, migrations, *work, state, ended)
+                )
+                migrations = ()
             if not settings.lockstep:
                 # A search with nothing left to try returns at once, and would flood the coordinator.
                 self._stopped.wait(min(start + settings.interval, deadline) - now)
             offers = self._collect_offers()
+            idle += time.monotonic() - now
+
+    def _open_search(self, begin: Begin) -> Search:
+        charter, settings = self._charter, self._settings
+        search = create_search(charter.search, charter.problem, settings.seed, charter.island, charter.parameters)
+        if begin.state is not None:
+            try:
+                search.restore(json.loads(begin.state))
+            except (LookupError, TypeError, ValueError) as error:  # another version may have written it
+                cause = f"its checkpoint cannot be used ({error!r})"
+                self._emit(Notice(f"island {charter.island} starts anew from the best plan, as {cause}"))
+                return self._open_search(Begin(begin.solution, begin.seconds_left))
+        if begin.state is None or self._sends:
+            search.take_migrant(begin.solution, settings.replacement)
+        return search
+
+    def _advance(self, search: Search, budget: Budget) -> bool:
+        """Search until the epoch ends, which returns True, or news is due. A pause changes nothing in a search."""
+        pause, due = budget.pause, time.monotonic() + LONGEST_SILENCE
+        budget.pause = min(pause, due)
+        search.run_epoch(budget)
+        budget.pause = pause
+        return budget.spent or time.monotonic() < due
 
     def _budget(self, start: float, deadline: float) -> Budget:
         if self._settings.lockstep:

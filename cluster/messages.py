@@ -27,11 +27,23 @@ class Charter:
 
 
 @dataclass(frozen=True)
+class Checkpoint:
+    """Where an island stood: all that it takes to carry on in another process."""
+
+    island: int
+    search: str
+    epoch: int  # the last that it ended
+    state: str | None  # JSON from `Search.save`
+
+
+@dataclass(frozen=True)
 class Begin:
     """Start searching from this solution. The time is relative, as machines do not share a clock."""
 
     solution: Solution
     seconds_left: float
+    epoch: int = 0  # the last that was ended
+    state: str | None = None  # of the island's checkpoint, if it has searched before
 
 
 @dataclass(frozen=True)
@@ -57,7 +69,7 @@ class Stop:
 
 @dataclass(frozen=True)
 class Ready:
-    """The island has its kernels, and waits for Begin."""
+    """The island has its kernels, and waits for Begin. From an island that has begun, it means a move."""
 
     island: int
     node: str | None
@@ -76,7 +88,7 @@ class Migration:
 
 @dataclass(frozen=True)
 class Report:
-    """The end of an epoch. Evaluations and seconds are totals since the island began."""
+    """The end of an epoch, or news from within a long one. The seconds are totals since the island began."""
 
     island: int
     epoch: int
@@ -87,6 +99,8 @@ class Report:
     evaluations: int
     busy_seconds: float
     idle_seconds: float
+    state: str | None = None  # now and then, the search's state for a checkpoint
+    ends_epoch: bool = True
 
 
 @dataclass(frozen=True)
@@ -108,7 +122,22 @@ class Lost:
 
     island: int
     cause: str
+    final: bool = False  # launching it again would be of no use
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that the user should know."""
+
+    message: str
+
+
+@dataclass(frozen=True)
+class Grown:
+    """The cluster has more cores than it ever had in this run."""
+
+    cores: int
 
 
 Order = Begin | Delivery | Stop
-Event = Ready | Report | Finished | Failed | Lost
+Event = Ready | Report | Finished | Failed | Lost | Notice | Grown

@@ -1,8 +1,11 @@
 """Which searches a run's islands use."""
 
 import contextlib
+import itertools
 import math
 import os
+from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 
 from estiba.cluster.settings import Settings
@@ -32,3 +35,15 @@ def choose_searches(problem: Problem, settings: Settings, cores: int) -> list[st
     for name in mix:
         check_search(name, problem, settings.parameters.get(name, {}))
     return [name for name, count in mix.items() for _ in range(count)]
+
+
+def choose_islands(problem: Problem, settings: Settings, cores: int, earlier: Mapping[int, str]) -> dict[int, str]:
+    """Each island's number and search. Those that ran `earlier` keep theirs, first come first, as far as they fit."""
+    wanted = Counter(choose_searches(problem, settings, cores))
+    islands = {}
+    for island, search in earlier.items():
+        if wanted[search]:
+            islands[island] = search
+            wanted[search] -= 1
+    unused = (number for number in itertools.count() if number not in earlier)
+    return islands | dict(zip(unused, wanted.elements(), strict=False))

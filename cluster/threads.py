@@ -10,15 +10,18 @@ from estiba.cluster.mix import local_cores
 
 
 class ThreadExecutor:
-    def __init__(self) -> None:
+    def __init__(self, cores: int | None = None, node: str | None = None) -> None:
+        """A run within a Ray task has its share of the `cores`, on a `node`."""
+        self._cores = cores or local_cores()
+        self._node = node
         self._islands: dict[int, Island] = {}
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
 
     def open(self, cancelled: Callable[[], bool]) -> int:
-        return local_cores()
+        return self._cores
 
     def launch(self, charter: Charter) -> None:
-        island = self._islands[charter.island] = Island(charter, self._events.put)
+        island = self._islands[charter.island] = Island(charter, self._events.put, self._node)
         threading.Thread(target=island.run, name=f"estiba-island-{charter.island}", daemon=True).start()
 
     def send(self, island: int, order: Order) -> None:

@@ -27,6 +27,9 @@ class IslandActor:
     def deliver(self, order: bytes) -> None:
         self._island.deliver(pickle.loads(order))
 
-    def next_event(self) -> bytes:
-        """Blocks, so the actor needs a second thread for `deliver`."""
-        return pickle.dumps(self._events.get())
+    def next_events(self) -> bytes:
+        """All that are waiting, so that a busy driver catches up. Blocks, so `deliver` needs a second thread."""
+        events = [self._events.get()]
+        while not self._events.empty():
+            events.append(self._events.get())
+        return pickle.dumps(events)

@@ -9,12 +9,13 @@ import signal
 import subprocess
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO, cast
 
 from estiba.cluster.executor import ClusterError
-from estiba.cluster.messages import Charter, Event, Lost, Order
+from estiba.cluster.messages import Charter, Event, Grown, Lost, Order
 from estiba.cluster.mix import local_cores
 from estiba.cluster.on_ray import private
 from estiba.cluster.on_ray.wire import Packet, read_packets, write_packet
@@ -27,16 +28,18 @@ EXIT_SECONDS = 5
 class RayExecutor:
     """Islands on the cluster at `address`, or else on a private Ray, which starts at once."""
 
-    def __init__(self, address: str | None) -> None:
+    def __init__(self, address: str | None, movable: bool = False) -> None:
+        """Islands that are `movable` may wait for a node, or leave a crowded one."""
         self._address = address
         self._folder = private.make_folder()
         self._log = self._folder / "gateway.log"
         self._packets: queue.SimpleQueue[Packet | None] = queue.SimpleQueue()  # None: the gateway has gone
+        self._events: deque[Event] = deque()
         self._islands: set[int] = set()
         environment = dict(os.environ) if address else private.prepare_environment(self._folder, cache_folder().parent)
         # Under `uv run`, Ray would upload the current folder and build an environment for each worker.
         environment["RAY_ENABLE_UV_RUN_RUNTIME_ENV"] = "0"
-        arguments = [str(self._folder), str(local_cores()), str(Path.home()), address or ""]
+        arguments = [str(self._folder), str(local_cores()), str(Path.home()), address or "", "movable" * movable]
         with self._log.open("wb") as log:
             self._gateway = subprocess.Popen(
                 [sys.executable, "-P", "-m", "estiba.cluster.on_ray.gateway", *arguments],
@@ -55,6 +58,8 @@ class RayExecutor:
             with contextlib.suppress(queue.Empty):
                 if (packet := self._packets.get(timeout=POLL_SECONDS)) is not None:
                     return packet.number
+                if cancelled():  # Ray stops a job by a signal to all of its processes
+                    break
                 if self._address:
                     raise ClusterError(f"cannot use the Ray cluster at {self._address}: {self._last_words()}")
                 raise ClusterError(f"Ray did not start (--no-ray runs without it): {self._last_words()}")
@@ -68,6 +73,8 @@ class RayExecutor:
         self._write(Packet("order", island, pickle.dumps(order)))
 
     def receive(self, timeout: float) -> Event | None:
+        if self._events:
+            return self._events.popleft()
         try:
             packet = self._packets.get(timeout=timeout)
         except queue.Empty:
@@ -76,10 +83,13 @@ class RayExecutor:
             if not self._islands:
                 return None
             self._packets.put(None)  # again, for each island in turn
-            return Lost(self._islands.pop(), f"Ray's driver ended: {self._last_words()}")
+            return Lost(self._islands.pop(), f"Ray's driver ended: {self._last_words()}", final=True)
+        if packet.kind == "cores":
+            return Grown(packet.number)
         if packet.kind == "lost":
             return Lost(packet.number, packet.payload.decode().strip())
-        return cast(Event, pickle.loads(packet.payload))
+        self._events.extend(pickle.loads(packet.payload))
+        return self._events.popleft()
 
     def close(self) -> None:
         with contextlib.suppress(OSError):

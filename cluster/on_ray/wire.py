@@ -6,8 +6,8 @@ from typing import IO, Literal, NamedTuple
 
 
 class Packet(NamedTuple):
-    kind: Literal["launch", "order", "connected", "event", "lost"]
-    number: int  # the island; for "connected", the cluster's cores
+    kind: Literal["launch", "order", "cores", "events", "lost"]
+    number: int  # the island; for "cores", how many the cluster has
     payload: bytes = b""
 
 

@@ -167,7 +167,7 @@ def test_the_others_go_on_when_an_island_is_lost(run):
     class Lossy(ThreadExecutor):
         def receive(self, timeout):
             event = super().receive(timeout)
-            return Lost(1, "killed") if isinstance(event, Report) and event.island == 1 else event
+            return Lost(1, "killed", final=True) if isinstance(event, Report) and event.island == 1 else event
 
     outcome = run([finds(20, 30, 40), finds(90)], Lossy(), epochs=3)
     assert (outcome.reason, outcome.best.solution.fill) == ("epochs", 40)

@@ -57,11 +57,11 @@ def test_the_default_mix_of_a_repeatable_run_does_not_depend_on_the_machine():
 
 
 def test_a_provably_best_first_plan_needs_no_ray_and_is_stored_all_the_same(store, monkeypatch):
-    monkeypatch.setattr("estiba.jobs.run.RayExecutor", lambda address: pytest.fail("Ray was started"))
+    monkeypatch.setattr("estiba.jobs.run.RayExecutor", lambda *arguments: pytest.fail("Ray was started"))
     result = estiba.solve(CUBES)
     assert (result.fill, result.stop_reason, result.best_island, result.cost_lower_bound) == (100, "proven", None, 1)
     counts = {table: len(rows(store, table)) for table in SCHEMAS}
-    assert counts == dict.fromkeys(SCHEMAS, 1) | {"placements": 8, "islands": 0, "migrations": 0}
+    assert counts == dict.fromkeys(SCHEMAS, 1) | {"placements": 8, "islands": 0, "migrations": 0, "alternatives": 0}
 
 
 @pytest.mark.parametrize("source", ["cubes", "BR5:1"])
