@@ -12,7 +12,7 @@ from estiba.solver.solution import Solution
 
 MOST_PLANS = 20  # the best included
 # Every plan must be checked and written as the run ends, so a large load keeps fewer: this many pieces in all.
-MOST_PIECES = 40_000
+MOST_PIECES = 25_000
 
 
 def _placed(plan: Plan) -> frozenset[object]:
