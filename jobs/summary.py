@@ -20,7 +20,7 @@ STOP_REASONS = {
 }
 
 
-def summary(instance: Instance, result: Result, plan_path: Path | None) -> str:
+def summary(instance: Instance, result: Result, plan_path: Path | None, html_path: Path | None = None) -> str:
     plan = result.plan
     offered = sum(cargo.quantity for cargo in instance.cargo)
     rows = [("Fill", f"{result.fill:.2f}%"), ("Loaded", f"{result.pieces:,} of {counted(offered, 'piece')}")]
@@ -36,6 +36,8 @@ def summary(instance: Instance, result: Result, plan_path: Path | None) -> str:
     rows.append(("Found by", f"{finder(result.best_island, result.best_search)} after {result.best_seconds:.1f} s"))
     rows.append(("Stopped", f"after {result.seconds:.1f} s: {STOP_REASONS[result.stop_reason]}"))
     rows.append(("Plan", str(plan_path) if plan_path else "not written to a file; --plan FILE does that"))
+    if html_path:
+        rows.append(("Report", str(html_path)))
     rows.append(("Store", result.store or "could not be written"))
     rows.append(("Run", result.run_id))
     return "\n".join(f"{label:<13}{_printable(text)}" for label, text in rows)

@@ -12,6 +12,7 @@ from estiba.instances.errors import InputError
 COMMANDS = {
     "solve": ("estiba.jobs.cli.solve", "Find a loading plan and record the run."),
     "check": ("estiba.jobs.cli.check", "Say whether a plan keeps every rule."),
+    "report": ("estiba.jobs.cli.report", "Draw a plan as a page to view and print."),
     "convert": ("estiba.jobs.cli.convert", "Print an input as JSON, exactly as it was understood."),
     "runs": ("estiba.jobs.cli.runs", "List, show, export and compare stored runs."),
     "bench": ("estiba.jobs.cli.bench", "Run a benchmark, and set it beside the records."),

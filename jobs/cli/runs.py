@@ -105,6 +105,7 @@ def show(run_id: str, uri: str | None, wants_json: bool) -> None:
 @command.command()
 @click.argument("run_ids", metavar="[RUN]...", nargs=-1)
 @click.option("--plan", "plan_path", type=click.Path(path_type=Path), metavar="FILE", help="Write one run's plan.")
+@click.option("--html", "html_path", type=click.Path(path_type=Path), metavar="FILE", help="Write its report.")
 @click.option("--input", "input_path", type=click.Path(path_type=Path), metavar="FILE", help="Write its instance.")
 @click.option(
     "--plans", "folder", type=click.Path(path_type=Path), metavar="FOLDER", help="Write each instance's best plan."
@@ -114,6 +115,7 @@ def show(run_id: str, uri: str | None, wants_json: bool) -> None:
 def export(
     run_ids: tuple[str, ...],
     plan_path: Path | None,
+    html_path: Path | None,
     input_path: Path | None,
     folder: Path | None,
     instance: str | None,
@@ -123,19 +125,24 @@ def export(
     from estiba.instances.files import require_writable, write_file
     from estiba.instances.writing import instance_json, write_plan
 
-    store, paths = _open(uri), [path for path in (plan_path, input_path) if path is not None]
+    store, paths = _open(uri), [path for path in (plan_path, html_path, input_path) if path is not None]
     if folder is not None and not paths:
         _export_best(store, _select(store, run_ids, instance), folder)
         return
     if len(run_ids) != 1 or not paths or folder is not None or instance is not None:
-        raise click.UsageError("give one RUN with --plan FILE or --input FILE; or, for many runs, --plans FOLDER")
+        raise click.UsageError("give one RUN with --plan, --html or --input FILE; or, for many runs, --plans FOLDER")
     if len({path.resolve() for path in paths}) < len(paths):
-        raise click.UsageError("--plan and --input name the same file")
+        raise click.UsageError("two of --plan, --html and --input name the same file")
     for path in paths:
         require_writable(path)
     [run] = store.runs(run_ids).to_pylist()
     if plan_path is not None:
         write_plan(store.plan(run["run_id"]), plan_path)
+    if html_path is not None:
+        from estiba.jobs.report.writing import write_run_report
+
+        write_run_report(html_path, store, run["run_id"])
+    if plan_path is not None or html_path is not None:
         _warn_if_unfinished(run)
     if input_path is not None:
         write_file(input_path, instance_json(store.instance(run["run_id"])).encode())

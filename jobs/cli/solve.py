@@ -21,6 +21,7 @@ PLAIN_SETTINGS = ("time", "epochs", "stall", "target", "topology", "interval", "
 @click.argument("source", metavar="INPUT")
 @input_options
 @click.option("--plan", "plan_path", type=click.Path(path_type=Path), metavar="FILE", help="Write the plan as JSON.")
+@click.option("--html", "html_path", type=click.Path(path_type=Path), metavar="FILE", help="Write a report to print.")
 @click.option("--store", metavar="URI", help="A folder or s3://bucket/path.  [default: ESTIBA_STORE, or ./estiba-runs]")
 @click.option("--time", type=float, metavar="SECONDS", help="Search time, start-up aside.  [default: 10]")
 @click.option("--epochs", type=int, metavar="N", help="Stop after a fixed amount of work: repeatable with --seed.")
@@ -56,6 +57,7 @@ PLAIN_SETTINGS = ("time", "epochs", "stall", "target", "topology", "interval", "
 def command(
     source: str,
     plan_path: Path | None,
+    html_path: Path | None,
     store: str | None,
     seed: int | None,
     islands: str | None,
@@ -70,6 +72,7 @@ def command(
     """
     from estiba.instances.writing import require_writable, write_plan
     from estiba.jobs.cli.progress import LiveProgress
+    from estiba.jobs.report.writing import require_report_path, write_result_report
     from estiba.jobs.store.storage import open_storage
     from estiba.jobs.summary import summary
 
@@ -84,6 +87,8 @@ def command(
     storage = open_storage(store)
     if plan_path is not None:
         require_writable(plan_path)
+    if html_path is not None:
+        require_report_path(html_path, source, plan_path)
     from estiba.solver.compiling import ensure_compiled
 
     progress = LiveProgress(settings)
@@ -100,6 +105,8 @@ def command(
             raise click.ClickException(str(error)) from None
         if plan_path is not None:
             write_plan(result.plan, plan_path)
-        click.echo(summary(instance, result, plan_path))
+        if html_path is not None:
+            write_result_report(html_path, instance, result)
+        click.echo(summary(instance, result, plan_path, html_path))
     if result.store is None:
         raise SystemExit(1)

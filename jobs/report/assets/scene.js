@@ -1,0 +1,211 @@
+"use strict";
+
+// Directions from the load to the camera. The axes are the plan's: x toward the door, y to the right, z up.
+const VIEWS = { corner: [0.8, -1, 0.62], door: [1, 0, 0.001], side: [0, -1, 0.001], top: [0, -0.001, 1] };
+const GAP_COLOUR = [0.85, 0.33, 0.05];
+
+// Each box is one instance of a unit cube. Its edges are drawn in the shader, so a load of any size is one draw call.
+const BOX_SHADERS = {
+  vertexShader: `
+    attribute vec3 corner, size, tint;
+    varying vec2 onFace;
+    varying vec3 shade;
+    void main() {
+      onFace = uv;
+      shade = tint * dot(abs(normal), vec3(0.8, 0.91, 1.04));
+      gl_Position = projectionMatrix * modelViewMatrix * vec4(corner + (position + 0.5) * size, 1.0);
+    }`,
+  fragmentShader: `
+    uniform float opacity;
+    varying vec2 onFace;
+    varying vec3 shade;
+    void main() {
+      vec2 pixel = fwidth(onFace);
+      vec2 toEdge = min(onFace, 1.0 - onFace) / pixel;
+      float edge = 1.0 - smoothstep(0.2, 1.1, min(toEdge.x, toEdge.y));
+      float strength = mix(0.6, 0.2, smoothstep(0.05, 0.35, max(pixel.x, pixel.y)));
+      gl_FragColor = vec4(shade * (1.0 - strength * edge), opacity);
+    }`,
+};
+
+/** One container and its pieces in 3D. It draws only when something has changed. */
+class LoadScene {
+  /** Null where the browser has no WebGL. `onDraw` follows every frame. */
+  static on(canvas, onDraw) {
+    const context = canvas.getContext("webgl2", { antialias: true, alpha: true });
+    return context && new LoadScene(canvas, context, onDraw);
+  }
+
+  constructor(canvas, context, onDraw) {
+    this.canvas = canvas;
+    this.onDraw = onDraw;
+    this.renderer = new THREE.WebGLRenderer({ canvas, context, alpha: true });
+    this.camera = new THREE.PerspectiveCamera(22, 1, 0.02, 60);
+    this.camera.up.set(0, 0, 1);
+    this.controls = new THREE.OrbitControls(this.camera, canvas);
+    Object.assign(this.controls, { zoomToCursor: true, screenSpacePanning: true, minDistance: 0.05, maxDistance: 30 });
+    this.controls.addEventListener("change", () => this.redraw());
+    this.controls.addEventListener("start", () => (this.moved = true));
+    this.view = "corner";
+
+    const cube = new THREE.BoxGeometry().translate(0.5, 0.5, 0.5);
+    const lines = (options) => new THREE.LineSegments(new THREE.EdgesGeometry(cube), new THREE.LineBasicMaterial(options));
+    const walls = [null, 0xd3dae3, 0xe7ebf0, 0xe7ebf0, null, 0xc2cad4].map(
+      // Only the far walls show, and never the door or the roof. The offset keeps them behind what touches them.
+      (color) => new THREE.MeshBasicMaterial({
+        color: color ?? 0, visible: color !== null, side: THREE.BackSide,
+        polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 1,
+      }),
+    );
+    this.hold = new THREE.Group().add(new THREE.Mesh(cube, walls), lines({ color: 0x6b7786 }));
+    this.marker = lines({ color: 0x000000, depthTest: false, transparent: true });
+    this.pieces = LoadScene.boxMesh(1);
+    this.gaps = LoadScene.boxMesh(0.6);
+    this.world = new THREE.Group().add(this.hold, this.pieces, this.gaps, this.marker);
+    this.scene = new THREE.Scene().add(this.world);
+    new ResizeObserver(() => this.fitCanvas()).observe(canvas);
+  }
+
+  static boxMesh(opacity) {
+    const material = new THREE.ShaderMaterial({
+      ...BOX_SHADERS, uniforms: { opacity: { value: opacity } }, transparent: opacity < 1,
+    });
+    return Object.assign(new THREE.Mesh(new THREE.InstancedBufferGeometry(), material), { frustumCulled: false });
+  }
+
+  /** Give a mesh the boxes with these indices. */
+  static fill(mesh, boxes, indices, tintOf) {
+    const geometry = new THREE.InstancedBufferGeometry().copy(new THREE.BoxGeometry());
+    const columns = {
+      corner: (index) => boxes.slice(6 * index, 6 * index + 3),
+      size: (index) => boxes.slice(6 * index + 3, 6 * index + 6),
+      tint: tintOf,
+    };
+    for (const [name, valueOf] of Object.entries(columns)) {
+      const values = new Float32Array(3 * indices.length);
+      indices.forEach((index, row) => values.set(valueOf(index), 3 * row));
+      geometry.setAttribute(name, new THREE.InstancedBufferAttribute(values, 3));
+    }
+    geometry.instanceCount = indices.length;
+    mesh.geometry.dispose();
+    mesh.geometry = geometry;
+  }
+
+  setLoad(load) {
+    this.load = load;
+    this.hold.scale.set(...load.size);
+    // The world is one unit long whatever the plan's unit, so that the camera's limits always suit.
+    const scale = 1 / Math.max(...load.size);
+    this.world.scale.setScalar(scale);
+    this.world.position.set(...load.size).multiplyScalar(-scale / 2);
+    this.world.updateMatrixWorld();
+    LoadScene.fill(this.gaps, load.gaps, [...Array(load.gaps.length / 6).keys()], () => GAP_COLOUR);
+    this.lookFrom(this.view);
+  }
+
+  /** `indices` are the pieces that may show, in loading order. */
+  setPieces(indices, tintOf) {
+    this.indices = indices;
+    LoadScene.fill(this.pieces, this.load.boxes, indices, tintOf);
+    this.redraw();
+  }
+
+  /** Show what is aboard after `count` pieces, and outline the pieces from `first` on. */
+  setProgress(count, first) {
+    const next = this.indices.findIndex((index) => index >= count);
+    this.pieces.geometry.instanceCount = next < 0 ? this.indices.length : next;
+    this.marker.visible = first < count;
+    for (let axis = 0; axis < 3 && first < count; axis++) {
+      let [low, high] = [Infinity, -Infinity];
+      for (let at = 6 * first + axis; at < 6 * count; at += 6) {
+        low = Math.min(low, this.load.boxes[at]);
+        high = Math.max(high, this.load.boxes[at] + this.load.boxes[at + 3]);
+      }
+      this.marker.position.setComponent(axis, low);
+      this.marker.scale.setComponent(axis, high - low);
+    }
+    this.redraw();
+  }
+
+  showGaps(visible) {
+    this.gaps.visible = visible;
+    this.redraw();
+  }
+
+  /** Stand just far enough away to see all eight corners. */
+  lookFrom(view, room = 0.86) {
+    [this.view, this.moved] = [view, false];
+    const toward = new THREE.Vector3(...VIEWS[view]).normalize();
+    const right = this.camera.up.clone().cross(toward).normalize();
+    const up = toward.clone().cross(right);
+    const slope = room * Math.tan((this.camera.fov * Math.PI) / 360);
+    let distance = 0;
+    for (let bits = 0; bits < 8; bits++) {
+      const corner = this.place([bits & 1, (bits >> 1) & 1, bits >> 2]);
+      const spread = Math.max(Math.abs(corner.dot(up)), Math.abs(corner.dot(right)) / this.camera.aspect);
+      distance = Math.max(distance, corner.dot(toward) + spread / slope);
+    }
+    this.camera.position.copy(toward).multiplyScalar(distance);
+    this.controls.target.set(0, 0, 0);
+    this.controls.update();
+    this.redraw();
+  }
+
+  /** The point at these shares of the container's length, width and height. */
+  place(shares) {
+    return this.world.localToWorld(new THREE.Vector3(...shares).multiply(this.hold.scale));
+  }
+
+  /** The same point on the canvas, in CSS pixels. */
+  onCanvas(shares) {
+    const { x, y } = this.place(shares).project(this.camera);
+    return [((1 + x) / 2) * this.canvas.clientWidth, ((1 - y) / 2) * this.canvas.clientHeight];
+  }
+
+  /** The index of the nearest shown piece under a point of the canvas, or -1. */
+  pieceAt(x, y) {
+    const { clientWidth, clientHeight } = this.canvas;
+    const through = new THREE.Vector3((2 * x) / clientWidth - 1, 1 - (2 * y) / clientHeight, 0.5).unproject(this.camera);
+    const origin = this.world.worldToLocal(this.camera.position.clone());
+    const ray = new THREE.Ray(origin, this.world.worldToLocal(through).sub(origin).normalize());
+    const [box, hit] = [{ min: new THREE.Vector3(), max: new THREE.Vector3() }, new THREE.Vector3()];
+    let [found, nearest] = [-1, Infinity];
+    for (let row = 0; row < this.pieces.geometry.instanceCount; row++) {
+      const index = this.indices[row];
+      box.min.fromArray(this.load.boxes, 6 * index);
+      box.max.fromArray(this.load.boxes, 6 * index + 3).add(box.min);
+      if (ray.intersectBox(box, hit) && hit.distanceTo(origin) < nearest) [found, nearest] = [index, hit.distanceTo(origin)];
+    }
+    return found;
+  }
+
+  /** Draw the load on another canvas, for paper. `fitCanvas` puts the view back in shape. */
+  snapshot(target, width, height) {
+    this.resize(width, height, 1);
+    this.lookFrom("corner", 0.98);
+    this.renderer.render(this.scene, this.camera);
+    Object.assign(target, { width, height }).getContext("2d").drawImage(this.canvas, 0, 0);
+  }
+
+  fitCanvas() {
+    const { clientWidth, clientHeight } = this.canvas;
+    if (!clientWidth || !clientHeight) return;
+    this.resize(clientWidth, clientHeight, Math.min(devicePixelRatio, 2));
+    if (!this.moved) this.lookFrom(this.view);
+    this.redraw();
+  }
+
+  resize(width, height, pixelRatio) {
+    this.renderer.setDrawingBufferSize(width, height, pixelRatio);
+    this.camera.aspect = width / height;
+    this.camera.updateProjectionMatrix();
+  }
+
+  redraw() {
+    this.frame ??= requestAnimationFrame(() => {
+      this.frame = null;
+      this.renderer.render(this.scene, this.camera);
+      this.onDraw();
+    });
+  }
+}

@@ -1,0 +1,60 @@
+"""A load's centre of gravity and axle loads, each against its limit."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from estiba.instances.checking.fault import TOLERANCE
+from estiba.instances.instance import Container, Rules
+from estiba.instances.lengths import TICKS_PER_UNIT
+from estiba.instances.measures import LoadMeasures
+from estiba.jobs.report.figures import Units, number
+
+# The CTU Code's advice for freight containers, shown where the instance sets no limit. Axles govern road vehicles.
+ADVISED_OFF_CENTRE = 0.05
+ADVISED_HEIGHT = 0.5
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """A reading on a scale from 0 to 1, and the band in which it belongs."""
+
+    label: str
+    reading: str
+    limit: str
+    position: float
+    band: tuple[float, float] | None
+
+    @property
+    def outside(self) -> bool:
+        return self.band is not None and not self.band[0] - TOLERANCE <= self.position <= self.band[1] + TOLERANCE
+
+
+def centre_gauges(load: LoadMeasures, container: Container, rules: Rules, units: Units) -> list[Gauge]:
+    """Along, across and up; none for a load that weighs nothing."""
+    if load.centre_of_gravity is None:
+        return []
+    x, y, z = load.centre_of_gravity
+    advise = container.axles is None
+    gauges = []
+    for label, place, side, rule, origin, toward in (
+        ("Along", x, container.length, rules.balance_length, "the front wall", ("to the front", "to the door")),
+        ("Across", y, container.width, rules.balance_width, "the left wall", ("to the left", "to the right")),
+    ):
+        off = place / side - 0.5
+        lean = "centred" if abs(off) < 0.0005 else f"{abs(off):.1%} {toward[off > 0]}"
+        limit = ADVISED_OFF_CENTRE if rule is None and advise else rule
+        words = "no limit" if limit is None else f"{'advised' if rule is None else 'limit'} ±{number(100 * limit)}%"
+        band = None if limit is None else (0.5 - limit, 0.5 + limit)
+        reading = f"{units.length(place * TICKS_PER_UNIT)} from {origin}, {lean}"
+        gauges.append(Gauge(label, reading, words, place / side, band))
+    share = z / container.height
+    reading = f"{units.length(z * TICKS_PER_UNIT)} above the floor, {share:.0%} of the height"
+    return [*gauges, Gauge("Up", reading, f"advised below {ADVISED_HEIGHT:.0%}", share, (0, ADVISED_HEIGHT))]
+
+
+def axle_gauges(load: LoadMeasures, container: Container, units: Units) -> Iterator[Gauge]:
+    axles = sorted(zip(container.axles or (), load.axle_loads or (), strict=True), key=lambda pair: pair[0].position)
+    for label, (axle, carried) in zip(("Front", "Rear"), axles, strict=False):
+        reading = f"{units.weight(carried)} on the axle at {units.length(axle.position * TICKS_PER_UNIT)}"
+        share = carried / axle.max_load if axle.max_load else 0
+        yield Gauge(label, reading, f"limit {units.weight(axle.max_load)}", share, (0, 1))

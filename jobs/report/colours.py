@@ -1,0 +1,40 @@
+"""Colours that tell cargo, stops and islands apart, all light enough to carry black numbers."""
+
+from colorsys import hls_to_rgb
+
+from estiba.instances.instance import Cargo, Instance, stop_order
+from estiba.instances.plan import Plan
+
+FIRST = (
+    *("#6aa9e0", "#f4b04f", "#6cc49a", "#ec8a7c", "#b49be0", "#e9dc6b"),
+    *("#63cdd6", "#eba3cb", "#b1cf6b", "#c9a27e", "#93a4c4", "#f7c9a3"),
+)
+NO_STOP = "#c3c8ce"
+GOLDEN_TURN = 0.381966  # hues this far apart never repeat
+
+
+def colour(index: int) -> str:
+    if index < len(FIRST):
+        return FIRST[index]
+    channels = hls_to_rgb(index * GOLDEN_TURN % 1, (0.62, 0.8, 0.71)[index % 3], 0.55)
+    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
+
+
+class Palette:
+    """The cargo that is aboard and the stops, numbered. The page colours by class, so that it can switch."""
+
+    def __init__(self, instance: Instance, plan: Plan, aboard: set[str]) -> None:
+        self.cargo = [cargo for cargo in instance.cargo if cargo.name in aboard]
+        self.cargo_index = {cargo.name: index for index, cargo in enumerate(self.cargo)}
+        self.route = plan.route or stop_order(instance)
+        self.stop_index = {stop: index for index, stop in enumerate((*self.route, None))}
+        self.cargo_colours = [colour(index) for index in range(len(self.cargo))]
+        self.stop_colours = [*map(colour, range(len(self.route))), NO_STOP]
+
+    def classes(self, cargo: Cargo) -> str:
+        return f"c{self.cargo_index[cargo.name]} s{self.stop_index[cargo.stop]}"
+
+    def css(self) -> str:
+        rules = [f".c{index}{{--colour:{value}}}" for index, value in enumerate(self.cargo_colours)]
+        rules += [f".by-stop .s{n},.stop.s{n}{{--colour:{value}}}" for n, value in enumerate(self.stop_colours)]
+        return "\n".join(rules)

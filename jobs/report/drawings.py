@@ -1,0 +1,165 @@
+"""Flat drawings of a container as SVG. They hold numbers and fixed words only, never a user's text."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from markupsafe import Markup
+
+from estiba.instances.instance import Size
+from estiba.instances.lengths import TICKS_PER_UNIT
+from estiba.instances.pieces import X, Y, Z
+from estiba.jobs.report.colours import Palette
+from estiba.jobs.report.figures import number, round_marks
+from estiba.jobs.report.steps import Step
+
+MARGIN, RULER = 12, 17  # in the drawing's own units, which print at about one CSS pixel
+FINEST_GRID = 2.5
+LABEL_SIZES = (12, 10, 8, 6.5)
+DIGIT_WIDTH = 0.6  # of the font size
+
+
+class View(NamedTuple):
+    title: str
+    right: int  # the axes that run to the right, up, and toward the viewer
+    up: int
+    depth: int
+    facing: int  # -1 if the depth axis runs away from the viewer
+
+
+DOOR = View("From the door", Y, Z, X, 1)
+TOP = View("From above", X, Y, Z, 1)
+SIDE = View("From the left side", X, Z, Y, -1)
+
+
+class Rect(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @property
+    def path(self) -> str:
+        return f"M{self.left:.1f} {self.top:.1f}H{self.right:.1f}V{self.bottom:.1f}H{self.left:.1f}z"
+
+
+class Drawing:
+    """One view of the stretch from `start` to `end` of its horizontal axis. Later marks cover earlier ones."""
+
+    def __init__(self, view: View, inner: Size, scale: float, stretch: tuple[int, int] | None = None) -> None:
+        self.view, self._inner, self._scale = view, inner, scale
+        self._start, self._end = stretch or (0, inner[view.right])
+        self._frame = self.rect((0, 0, 0), inner)
+        self.width = round(self._frame.right + MARGIN)
+        self._marks = [f'<path class="hold" d="{self._frame.path}"/>']
+
+    def at(self, right: float, up: float) -> tuple[float, float]:
+        within = min(max(right, self._start), self._end)
+        return MARGIN + (within - self._start) * self._scale, 3 + (self._inner[self.view.up] - up) * self._scale
+
+    def rect(self, low: Sequence[float], high: Sequence[float]) -> Rect:
+        right, up = self.view.right, self.view.up
+        return Rect(*self.at(low[right], high[up]), *self.at(high[right], low[up]))
+
+    def box(self, style: str, low: Sequence[float], high: Sequence[float]) -> None:
+        self._marks.append(f'<path class="{style}" d="{self.rect(low, high).path}"/>')
+
+    def outline(self, corners: list[tuple[int, int]]) -> None:
+        """What was loaded earlier, as a polygon in the view's own axes."""
+        points = dict.fromkeys("{:.1f},{:.1f}".format(*self.at(*corner)) for corner in corners)
+        self._marks.append(f'<polygon class="earlier" points="{" ".join(points)}"/>')
+
+    def steps(self, steps: list[Step], palette: Palette, numbered: bool) -> None:
+        ordered = sorted(steps, key=lambda step: self.view.facing * step.low[self.view.depth])
+        rects = [self.rect(step.low, step.high) for step in ordered]
+        # Of steps that coincide, only the nearest shows.
+        shown = {rect: index for index, rect in enumerate(rects)}
+        for index in sorted(shown.values()):
+            step, rect = ordered[index], rects[index]
+            lines = "".join(self._grid(step, rect))
+            self._marks.append(f'<path class="{palette.classes(step.cargo)}" d="{rect.path}"/>')
+            if lines:
+                self._marks.append(f'<path class="grid" d="{lines}"/>')
+            if numbered:
+                self._label(str(step.number), _uncovered(rect, rects[index + 1 :]))
+
+    def centre(self, position: Sequence[float]) -> None:
+        x, y = self.at(position[self.view.right], position[self.view.up])
+        self._marks.append(
+            f'<g class="centre" transform="translate({x:.1f} {y:.1f})"><circle r="6"/>'
+            '<path d="M0 0V-6A6 6 0 0 1 6 0zM0 0V6A6 6 0 0 1-6 0z"/></g>'
+        )
+
+    def svg(self) -> Markup:
+        left, top, right, bottom = self._frame
+        marks = [*self._marks, f'<path class="wall" d="M{left} {top}H{right:.1f}M{left} {bottom:.1f}H{right:.1f}"/>']
+        if self._start == 0:
+            marks.append(f'<path class="wall" d="M{left} {top}V{bottom:.1f}"/>')
+        if self._end == self._inner[self.view.right]:
+            style = "door" if self.view.right == X else "wall"
+            marks.append(f'<path class="{style}" d="M{right:.1f} {top}V{bottom:.1f}"/>')
+        ruler = round_marks(self._start / TICKS_PER_UNIT, self._end / TICKS_PER_UNIT, max(1, self.width // 42))
+        for value in ruler:
+            x = self.at(value * TICKS_PER_UNIT, 0)[0]
+            marks.append(f'<path class="tick" d="M{x:.1f} {bottom:.1f}v4"/>')
+            marks.append(f'<text class="ruler" x="{x:.1f}" y="{bottom + 13:.1f}">{number(value)}</text>')
+        frame = f'viewBox="0 0 {self.width} {bottom + RULER:.0f}" role="img" aria-label="{self.view.title}"'
+        return Markup(f'<svg class="drawing" {frame}>{"".join(marks)}</svg>')
+
+    def _grid(self, step: Step, rect: Rect) -> Iterator[str]:
+        grid = step.grid
+        columns, rows = grid[self.view.right], grid[self.view.up]
+        if (stride := (rect.right - rect.left) / columns) >= FINEST_GRID:
+            for column in range(1, columns):
+                yield f"M{rect.left + column * stride:.1f} {rect.top:.1f}V{rect.bottom:.1f}"
+        if (stride := (rect.bottom - rect.top) / rows) >= FINEST_GRID:
+            for row in range(1, rows):
+                yield f"M{rect.left:.1f} {rect.top + row * stride:.1f}H{rect.right:.1f}"
+
+    def _label(self, text: str, room: Rect) -> None:
+        """In the largest size that fits, turned if need be."""
+        width, height = room.right - room.left, room.bottom - room.top
+        x, y = room.left + width / 2, room.top + height / 2
+        for size in LABEL_SIZES:
+            length = DIGIT_WIDTH * size * len(text) + 1
+            if (level := length <= width and size <= height + 1) or (length <= height and size <= width + 1):
+                turn = "" if level else f' transform="rotate(-90 {x:.1f} {y:.1f})"'
+                self._marks.append(f'<text x="{x:.1f}" y="{y:.1f}" font-size="{size}"{turn}>{text}</text>')
+                return
+
+
+def _uncovered(rect: Rect, covers: list[Rect]) -> Rect:
+    """A large part of a rectangle that none of the others hides; perhaps an empty one."""
+    for cover in covers:
+        left, top, right, bottom = rect
+        if cover.left < right and left < cover.right and cover.top < bottom and top < cover.bottom:
+            rect = max(
+                Rect(left, top, max(left, cover.left), bottom),
+                Rect(min(right, cover.right), top, right, bottom),
+                Rect(left, top, right, max(top, cover.top)),
+                Rect(left, min(bottom, cover.bottom), right, bottom),
+                key=lambda part: (part.right - part.left) * (part.bottom - part.top),
+            )
+    return rect
+
+
+class Skyline:
+    """How far the steps so far reach along one axis, at each place on another: an outline that stays small."""
+
+    def __init__(self, steps: list[Step], base: int, reach: int) -> None:
+        self._base, self._reach = base, reach
+        self._edges = np.unique([(step.low[base], step.high[base]) for step in steps])
+        self._index = {edge: index for index, edge in enumerate(self._edges.tolist())}
+        self._levels = np.zeros(len(self._edges), np.int64)
+
+    def add(self, steps: list[Step]) -> None:
+        for step in steps:
+            levels = self._levels[self._index[step.low[self._base]] : self._index[step.high[self._base]]]
+            np.maximum(levels, step.high[self._reach], out=levels)
+
+    def corners(self, view: View) -> list[tuple[int, int]]:
+        previous = np.roll(self._levels, 1)
+        changes = np.flatnonzero(self._levels != previous)
+        places = self._edges[changes].repeat(2).tolist()
+        levels = np.column_stack([previous[changes], self._levels[changes]]).ravel().tolist()
+        return list(zip(places, levels, strict=True) if self._base == view.right else zip(levels, places, strict=True))

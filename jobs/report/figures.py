@@ -1,0 +1,59 @@
+"""Numbers as a reader wants them, in the instance's units."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import floor, log10
+
+from estiba.instances.lengths import TICKS_PER_UNIT
+from estiba.instances.units import convert
+
+# Decimal places that a tape measure can show.
+TAPE_PLACES = {"mm": 0, "cm": 1, "m": 3, "in": 1, "ft": 2, None: 2}
+
+
+def number(value: float, places: int = 4) -> str:
+    """Without trailing zeros. A small value gets more places rather than read as nothing."""
+    if 1e-5 < abs(value) < 1:
+        places = max(places, -floor(log10(abs(value))))
+    text = f"{value:z,.{places}f}"
+    return text.rstrip("0").rstrip(".") if places else text
+
+
+def round_marks(start: float, end: float, most: int) -> list[float]:
+    """Round values for an axis, no more than `most` intervals of them."""
+    least = (end - start) / most
+    stride = next(size for factor in (1, 2, 5, 10) if (size := factor * 10.0 ** floor(log10(least))) >= least)
+    return [index * stride for index in range(-floor(1e-9 - start / stride), floor(end / stride + 1e-9) + 1)]
+
+
+def listed(words: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+
+
+@dataclass(frozen=True)
+class Units:
+    length_unit: str | None
+    weight_unit: str
+
+    def bare(self, ticks: float) -> str:
+        return number(ticks / TICKS_PER_UNIT, TAPE_PLACES[self.length_unit])
+
+    def length(self, ticks: float) -> str:
+        return self._named(self.bare(ticks))
+
+    def size(self, sides: Iterable[float]) -> str:
+        """From lengths as the instance gives them."""
+        return self._named(" × ".join(number(side, TAPE_PLACES[self.length_unit] + 2) for side in sides))
+
+    def weight(self, amount: float) -> str:
+        return f"{number(amount, 3 if amount < 100 else 1)} {self.weight_unit}"
+
+    def volume(self, amount: float) -> str:
+        if self.length_unit is None:
+            return number(amount, 2)
+        unit = "ft" if self.length_unit in ("in", "ft") else "m"
+        cubed = amount * convert(1, self.length_unit, unit) ** 3
+        return f"{number(cubed, 4 if cubed < 1 else 2)} {unit}³"
+
+    def _named(self, figure: str) -> str:
+        return f"{figure} {self.length_unit}" if self.length_unit else figure

@@ -1,0 +1,92 @@
+"""The gaps that let cargo shift, and so need dunnage.
+
+The CTU Code (IMO/ILO/UNECE, 2014, Annex 7) allows the voids in any horizontal direction to add up to 15 cm. They are
+added up on a line through the middle of every piece, along and across. Where they exceed the allowance, the widest
+are to be filled until the rest is within it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from estiba.instances.checking.pairs import all_intersections, boxes, point
+from estiba.instances.instance import Container, Size, inner_size
+from estiba.instances.lengths import ticks
+from estiba.instances.pieces import Ints, Pieces, X, Y, Z
+from estiba.instances.units import convert
+from estiba.jobs.report.steps import Step
+
+ALLOWANCE_CM = 15
+ALLOWANCE_WITHOUT_UNIT = 0.06  # of the container's width, which is about 15 cm in a freight container
+WIDEST_TO_FILL = 4  # allowances; what faces more room than that is braced or lashed instead
+WALL = 0  # in place of a step's number
+
+
+@dataclass(frozen=True, slots=True)
+class Gap:
+    """A void between two steps, or a step and a wall. Its box spans the faces of the pieces that could move."""
+
+    axis: int
+    before: int  # the step on its front or left side
+    after: int
+    low: tuple[int, ...]
+    high: tuple[int, ...]
+
+    @property
+    def width(self) -> int:
+        return self.high[self.axis] - self.low[self.axis]
+
+    @property
+    def face(self) -> int:
+        return (self.high[1 - self.axis] - self.low[1 - self.axis]) * (self.high[Z] - self.low[Z])
+
+    @property
+    def step(self) -> int:
+        """The step that makes it, after which it can still be reached."""
+        return max(self.before, self.after)
+
+
+def allowance(container: Container, unit: str | None) -> int:
+    """In ticks."""
+    return ticks(convert(ALLOWANCE_CM, "cm", unit) if unit else ALLOWANCE_WITHOUT_UNIT * container.width)
+
+
+def find_gaps(pieces: Pieces, steps: list[Step], container: Container, allowed: int) -> list[Gap]:
+    inner = inner_size(container)
+    # Column 0 stands for the walls, so that a step's column is its number.
+    low = np.array([(0, 0, 0), *(step.low for step in steps)]).T
+    high = np.array([inner, *(step.high for step in steps)]).T
+    return [gap for axis in (X, Y) for gap in _gaps_along(axis, pieces, low, high, inner, allowed)]
+
+
+def _gaps_along(axis: int, pieces: Pieces, low: Ints, high: Ints, inner: Size, allowed: int) -> Iterator[Gap]:
+    plane = [1 - axis, Z]
+    faces = np.unique(np.vstack([pieces.low[plane], pieces.high[plane]]), axis=1)
+    lines = boxes(*(point(middle) for middle in (faces[:2] + faces[2:]) // 2))
+    line, step = all_intersections(lines, boxes(*((low[other], high[other]) for other in plane)))
+
+    # Every line meets the walls once. Sorted first, they come before its first step and after its last.
+    order = np.lexsort((np.where(step == WALL, -1, low[axis, step]), line))
+    line, before = line[order], step[order]
+    after = np.roll(before, -1)
+    start = np.where(before == WALL, 0, high[axis, before])
+    end = np.where(after == WALL, inner[axis], low[axis, after])
+
+    order = np.lexsort((end - start, line))
+    running = (end - start)[order].cumsum()
+    first = line.searchsorted(line)
+    too_many = order[running - (running - (end - start)[order])[first] > allowed]
+    line, before, after, start, end = (column[too_many] for column in (line, before, after, start, end))
+
+    near = np.maximum(faces[:2, line], np.maximum(low[plane][:, before], low[plane][:, after]))
+    far = np.minimum(faces[2:, line], np.minimum(high[plane][:, before], high[plane][:, after]))
+    _, examples, pair = np.unique(before * low.shape[1] + after, return_index=True, return_inverse=True)
+    gap_low, gap_high = np.full((3, len(examples)), max(inner)), np.zeros((3, len(examples)), np.int64)
+    gap_low[axis], gap_high[axis] = start[examples], end[examples]
+    for row, other in enumerate(plane):
+        np.minimum.at(gap_low[other], pair, near[row])
+        np.maximum.at(gap_high[other], pair, far[row])
+    columns = before[examples].tolist(), after[examples].tolist(), gap_low.T.tolist(), gap_high.T.tolist()
+    for one, other, corner, far_corner in zip(*columns, strict=True):
+        yield Gap(axis, one, other, tuple(corner), tuple(far_corner))

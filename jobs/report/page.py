@@ -1,0 +1,125 @@
+"""The page as a whole. Every name passes through the templates' escaping, or JSON's."""
+
+from collections import Counter
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from estiba.instances.checking import check
+from estiba.instances.checking.fault import Fault
+from estiba.instances.instance import Instance
+from estiba.instances.lengths import TICKS_PER_UNIT
+from estiba.instances.measures import PlanMeasures, measure
+from estiba.instances.pieces import Pieces
+from estiba.instances.plan import Load, Plan
+from estiba.jobs.report.colours import Palette, colour
+from estiba.jobs.report.figures import Units, number
+from estiba.jobs.report.history import History
+from estiba.jobs.report.sheet import Sheet
+from estiba.jobs.report.wording import gap_place, handling
+
+PACKAGE = "estiba.jobs.report"
+FAULTS_SHOWN = 10
+
+
+class BrokenPlanError(Exception):
+    """A plan that breaks a rule gets no report, since a crew would load it."""
+
+    def __init__(self, faults: list[Fault]) -> None:
+        more = ["and more"] if len(faults) > FAULTS_SHOWN else []
+        lines = ["the plan breaks the rules, so no report is written:", *map(str, faults[:FAULTS_SHOWN]), *more]
+        super().__init__("\n  ".join(lines))
+
+
+def report_html(instance: Instance, plan: Plan, history: History | None = None) -> str:
+    if faults := check(instance, plan):
+        raise BrokenPlanError(faults)
+    measures = measure(instance, plan)
+    units = Units(instance.length_unit, instance.weight_unit or "kg")
+    palette = Palette(instance, plan, {piece.cargo for load in plan.containers for piece in load.placements})
+    sheets = _sheets(instance, plan, measures, palette, units)
+    cargo = {entry.name: entry for entry in instance.cargo}
+    environment = Environment(
+        loader=PackageLoader(PACKAGE), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"number": number, "counted": _counted}
+    environment.globals |= {"source": _source, "gap_place": gap_place, "handling": handling, "colour": colour}
+    environment.globals |= {"units": units, "palette": palette}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment.get_template("page.html").render(
+        instance=instance,
+        measures=measures,
+        fleet=Counter(load.name for load in plan.containers),
+        sheets=sheets,
+        left_behind=[(cargo[entry.cargo], entry) for entry in plan.unplaced if entry.quantity > 0],
+        history=history,
+        scene=_scene(sheets, palette, units),
+    )
+
+
+def _sheets(instance: Instance, plan: Plan, measures: PlanMeasures, palette: Palette, units: Units) -> list[Sheet]:
+    """One for each different load, as a large order repeats one many times."""
+    containers = {container.name: container for container in instance.containers}
+    cargo = {entry.name: entry for entry in instance.cargo}
+    places: dict[Load, list[int]] = {}
+    for place, load in enumerate(plan.containers, 1):
+        places.setdefault(load, []).append(place)
+    return [
+        Sheet(
+            numbers,
+            containers[load.name],
+            Pieces.of(load.placements, cargo),
+            measures.loads[numbers[0] - 1],
+            instance.rules,
+            palette,
+            units,
+        )
+        for load, numbers in places.items()
+    ]
+
+
+def _scene(sheets: list[Sheet], palette: Palette, units: Units) -> dict[str, Any]:
+    """What the 3D view draws. A box is six numbers: its near corner, then its size."""
+    stops = [*map(str, palette.route), "No stop"]
+    return {
+        "unit": units.length_unit or "",
+        "stops": [{"name": name, "colour": tint} for name, tint in zip(stops, palette.stop_colours, strict=True)],
+        "cargo": [
+            {
+                "name": cargo.name,
+                "colour": tint,
+                "stop": palette.stop_index[cargo.stop],
+                "weight": units.weight(cargo.weight) if cargo.weight else "",
+            }
+            for cargo, tint in zip(palette.cargo, palette.cargo_colours, strict=True)
+        ],
+        "loads": [
+            {
+                "size": _lengths(sheet.inner),
+                "boxes": _lengths(np.vstack([sheet.pieces.low, sheet.pieces.size]).T),
+                "cargo": [palette.cargo_index[sheet.pieces.cargo[kind].name] for kind in sheet.pieces.kind.tolist()],
+                "stepEnds": [step.end for step in sheet.steps],
+                "gaps": _lengths(
+                    [(gap.low, np.subtract(gap.high, gap.low)) for gap in sheet.gaps if sheet.remedy(gap) == "Fill"]
+                ),
+            }
+            for sheet in sheets
+        ],
+    }
+
+
+def _lengths(ticks: Any) -> list[float]:
+    """Nested ticks as one list of lengths."""
+    return [value / TICKS_PER_UNIT for value in np.ravel(ticks).tolist()]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _source(path: str) -> Markup:
+    """One of the package's own files, as it is."""
+    return Markup(files(PACKAGE).joinpath(path).read_text(encoding="utf-8"))

@@ -1,0 +1,40 @@
+"""What the commands call: checking where a report is to go, and writing it there."""
+
+import os
+import sys
+
+from estiba.instances.errors import InputError
+from estiba.instances.files import FilePath, require_writable, write_file
+from estiba.instances.instance import Instance
+from estiba.instances.plan import Plan
+from estiba.jobs.report.history import History
+from estiba.jobs.report.page import report_html
+from estiba.jobs.result import Result
+from estiba.jobs.store.reader import Store
+
+
+def require_report_path(path: FilePath, *others: FilePath | None) -> None:
+    """`others` are the files that the command reads or writes besides, which the report must not replace."""
+    require_writable(path)
+    if any(other is not None and os.path.realpath(other) == os.path.realpath(path) for other in others):
+        raise InputError(f"{path}: the command already uses this same file; give --html one of its own")
+
+
+def write_report(path: FilePath, instance: Instance, plan: Plan, history: History | None = None) -> None:
+    """Check the plan and write its report. The file is never left half written."""
+    write_file(path, report_html(instance, plan, history).encode(errors="replace"))
+
+
+def write_run_report(path: FilePath, store: Store, run_id: str) -> None:
+    write_report(path, store.instance(run_id), store.plan(run_id), History.of(store, run_id))
+
+
+def write_result_report(path: FilePath, instance: Instance, result: Result) -> None:
+    """For a run that has just ended. A store that fails costs the report its chart, and nothing else."""
+    history = None
+    try:
+        if result.store is not None:
+            history = History.of(Store(result.store), result.run_id)
+    except InputError as error:
+        print(f"The report leaves out the search: {error}", file=sys.stderr)
+    write_report(path, instance, result.plan, history)
