@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import cache
 
+import numpy as np
 from filelock import FileLock
 
 from estiba.instances.instance import Cargo, Container, Instance, Rules
@@ -10,6 +11,7 @@ from estiba.solver.construction import first_solution
 from estiba.solver.core.jit import cache_folder
 from estiba.solver.planning import to_plan
 from estiba.solver.problem import Problem
+from estiba.solver.routing import searched_route
 from estiba.solver.searches import warm_up
 
 
@@ -22,6 +24,7 @@ def _run_every_kernel() -> None:
     )
     problem = Problem(instance)
     to_plan(problem, first_solution(problem))
+    searched_route(np.ones((3, 3)))
 
 
 def ensure_compiled(announce: Callable[[str], None], searches: Iterable[str] = ()) -> None:

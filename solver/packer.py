@@ -46,7 +46,6 @@ class Order:
     wall: int | None = None  # a shorter length to stay within
     taboo: Rows = field(default_factory=lambda: NO_ROWS)  # boxes that no block may fill exactly,
     aspiration: float = math.inf  # unless the load is then worth more than this
-    enough: float = math.inf  # a worth at which to stop
 
 
 class Packer:
@@ -78,17 +77,27 @@ class Packer:
             del self._catalogues[next(iter(self._catalogues))]
         return catalogue
 
-    def pack(self, order: Order, report: Callable[[Layout], object] | None = None) -> Steps[Layout]:
-        """The best layout that the beam finds. `report` is told of better ones on the way, before each pause."""
-        problem, beam, scratch, (trunk, parent, trial, best) = self.problem, self._beam, self._scratch, self._states
+    def _start(self, order: Order) -> tuple[Catalogue, Rows]:
+        problem, beam, (trunk, _, _, best) = self.problem, self._beam, self._states
         catalogue = self._catalogue(order.hold)
         prices = problem.price if order.prices is None else order.prices
         catalogue.prepare(order.strategy, prices, problem.stock if order.supply is None else order.supply)
         everything = catalogue.aim(order.stock, order.needed, order.wall)
-        beam["width"], beam["aspiration"] = max(0, min(order.width, records.WIDEST)), order.aspiration
-        beam["enough"] = min(order.enough, everything * (1 - 1e-14))
+        beam["width"], beam["aspiration"] = min(order.width, records.WIDEST), order.aspiration
+        beam["enough"] = everything * (1 - 1e-14)
+        return catalogue, start(
+            catalogue.record, beam, trunk, best, self._scratch, order.stock, order.kept, order.taboo
+        )
+
+    def standing(self, order: Order) -> int:
+        """How many of an order's kept rows keep the rules without those that were taken out."""
+        return len(self._start(order)[1])
+
+    def pack(self, order: Order, report: Callable[[Layout], object] | None = None) -> Steps[Layout]:
+        """The best layout that the beam finds. `report` is told of better ones on the way, before each pause."""
+        problem, beam, scratch, (trunk, parent, trial, best) = self.problem, self._beam, self._scratch, self._states
+        catalogue, groups = self._start(order)
         cat = catalogue.record
-        groups = start(cat, beam, trunk, best, scratch, order.stock, order.kept, order.taboo)
         work, catalogue.work, reported = OVERHEAD + catalogue.work + int(scratch["work"]), 0, 0.0
         while order.width and not advance(cat, beam, trunk, parent, trial, best, scratch, SLICE):
             if report and best["sound_worth"] > reported:

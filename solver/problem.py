@@ -1,8 +1,8 @@
 """An instance in the solver's terms: arrays by cargo, and lengths in whole steps."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from estiba.instances.errors import InputError
 from estiba.instances.instance import Container, Instance, Size, inner_size, orientations, stop_order
 from estiba.instances.lengths import TICKS_PER_UNIT, ticks
+from estiba.solver.routing import shortest_route
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -19,11 +20,7 @@ LONGEST_SIDE = 10**9  # in steps; the kernels add two lengths in 32 bits
 LARGEST_STOCK = 10**9
 
 
-def fits_inside(size: Size, container: Container) -> bool:
-    return all(side <= room for side, room in zip(size, inner_size(container), strict=True))
-
-
-class _Entrance:
+class Entrance:
     """A container's inner size and door, in ticks."""
 
     def __init__(self, container: Container) -> None:
@@ -76,21 +73,41 @@ class Problem:
         self.fragile = np.array([c.fragile for c in cargo], bool)
         self.value: Floats | None = None if cargo[0].value is None else np.array([c.value for c in cargo], float)
         self._measure()
-        if not self.is_single or instance.distances is not None or self.wants_short_load:
-            raise InputError("several containers, distances and the goal 'length' are not supported yet")
         # Stops in loading order: what stays aboard goes in first, then the last stop.
         position = {stop: len(self.route) - index for index, stop in enumerate(self.route)}
         turn = np.array([0 if c.stop is None else position[c.stop] for c in cargo])
         self.stop: Ints = np.unique(turn, return_inverse=True)[1]
 
     def _choose_route(self) -> tuple[str | int, ...]:
-        return stop_order(self.instance)
+        stops = stop_order(self.instance)
+        if self.instance.distances is None:
+            return stops
+        return tuple(stops[place - 1] for place in shortest_route(self.instance.distances))
+
+    def without(self, lifted: Collection[str]) -> "Problem":
+        """The same problem, in the same steps, with some rules lifted."""
+        eased = object.__new__(Problem)
+        cached = {name for name, member in vars(Problem).items() if isinstance(member, cached_property)}
+        vars(eased).update({name: value for name, value in vars(self).items() if name not in cached})
+        absent = {"support": 0, "no_heavier_on_lighter": False, "lifo": False}
+        eased.rules = self.rules.model_copy(
+            update={rule: absent.get(rule) for rule in lifted if hasattr(self.rules, rule)}
+        )
+        if "max_load" in lifted:
+            eased.max_load = np.full_like(self.max_load, math.inf)
+        if "fragile" in lifted:
+            eased.fragile = np.zeros_like(self.fragile)
+        if "axles" in lifted:
+            eased.holds = [
+                replace(hold, container=hold.container.model_copy(update={"axles": None})) for hold in self.holds
+            ]
+        return eased
 
     def _measure(self) -> None:
         sizes = [orientations(cargo) for cargo in self.instance.cargo]
         admitted = []
         for container in self.instance.containers:
-            entrance, payload = _Entrance(container), payload_of(container)
+            entrance, payload = Entrance(container), payload_of(container)
             wanted = (self.quantity > 0) & (self.weight <= payload * (1 + 2e-10)) & (container.count != 0)
             admitted.append([(*s, int(c)) for c in np.flatnonzero(wanted) for s in sizes[c] if entrance.admits(s)])
         self.step = math.gcd(*(side for turns in admitted for turn in turns for side in turn[:3])) or TICKS_PER_UNIT

@@ -6,10 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from estiba.solver.core.records import X0, X1
 from estiba.solver.layout import NO_ROWS, Layout, Rows
 from estiba.solver.packer import Order, Steps
-from estiba.solver.problem import Problem
+from estiba.solver.problem import Hold, Problem
 from estiba.solver.regions import spliced, without_region
+from estiba.solver.selection import quota
+from estiba.solver.shortening import clipped, shortened, wall_before
 from estiba.solver.solution import Rank, Solution
 from estiba.solver.strategy import varied
 from estiba.solver.workshop import Part, Workshop
@@ -18,51 +21,87 @@ REPAIR_SPREAD = 0.25  # how far a repair's score strays from the island's own
 
 
 class SingleContainer(Workshop):
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        super().__init__(problem, rng)
-        self.hold = problem.usable_holds[0]
+    """For a short load, once everything fits, the container is cut off by a wall just before the best plan's end.
+
+    The search then fills that shorter container as it would any other.
+    """
+
+    def __init__(self, problem: Problem, rng: np.random.Generator, hold: Hold) -> None:
+        super().__init__(problem, rng, hold)
+        self.hold = hold
+
+    @property
+    def _wall(self) -> int | None:
+        best = self.best
+        if not (self.problem.wants_short_load and best and best.is_complete and len(best.layouts) == 1):
+            return None
+        return max(1, min(self.hold.room[0], wall_before(self.problem, best.layouts[0])))
 
     def fitness(self, solution: Solution) -> Rank:
-        return solution.rank
+        wall = self._wall
+        if wall is None or not solution.layouts:
+            return solution.rank
+        layout = solution.layouts[0]
+        rows = clipped(layout.rows, wall - math.ceil((layout.shift or (0, 0))[0] / self.problem.step))
+        return 1, (rows[:, X1 : X1 + 3] - rows[:, X0 : X0 + 3]).prod(axis=1, dtype=float).sum()
 
     def parts(self, solution: Solution) -> list[Part]:
-        return [tuple(box) for layout in solution.layouts for box in layout.blocks.tolist()]
+        return [tuple(box) for layout in solution.layouts[:1] for box in layout.blocks.tolist()]
 
     def _report(self, layout: Layout) -> Solution:
         return self.record(Solution(self.problem, [layout]))
 
     def _order(self, width: int, kept: Rows = NO_ROWS) -> Order:
-        needed = self.problem.minimum if self.problem.minimum.any() else None
-        return Order(self.hold, self.strategy, self.problem.stock, width, kept, needed=needed)
+        needed, wall = self.problem.minimum if self.problem.minimum.any() else None, self._wall
+        kept = kept if wall is None else clipped(kept, wall)
+        return Order(self.hold, self.strategy, self.problem.stock, width, kept, needed=needed, wall=wall)
 
     def _pack(self, order: Order) -> Steps[Solution]:
+        before = self.best
         layout = yield from self.packer.pack(order, self._report)
-        return Solution(self.problem, [layout])
+        solution = Solution(self.problem, [layout])
+        if self.problem.wants_short_load and solution.layouts and (not before or solution.rank[:3] >= before.rank[:3]):
+            shorter = yield from shortened(self.packer, layout, replace(self._order(min(order.width, 3)), wall=None))
+            solution = self._report(shorter)
+        return solution
 
     def build(self, width: int) -> Steps[Solution]:
-        return self._pack(self._order(width))
+        order = self._order(width)
+        if self.strategy.quota is not None and order.wall is None:
+            chosen = quota(self.problem, order.stock, self.strategy.quota * self.hold.room_volume, self.hold.payload)
+            first = yield from self.packer.pack(replace(order, stock=chosen), self._report)
+            order = replace(order, kept=first.rows)
+        return (yield from self._pack(order))
 
     def _repair(self, parent: Layout, kept: Rows, effort: float, taboo: Collection[Part] = ()) -> Steps[Solution]:
-        kept = (yield from self.packer.pack(self._order(0, kept))).rows
-        share = 1 - len(kept) / len(parent.rows)
+        share = max(0.0, 1 - self.packer.standing(self._order(0, kept)) / len(parent.rows))
         width = self.pace.width(effort, share)
         order = replace(self._order(width, kept), strategy=varied(self.strategy, self.rng, REPAIR_SPREAD))
         if taboo:
-            best = float(self.best.loaded @ self.problem.price) * (1 + 1e-12) if self.best else math.inf
-            order = replace(order, taboo=np.array(list(taboo), np.int32), aspiration=best)
+            order = replace(order, taboo=np.array(list(taboo), np.int32), aspiration=self._worth_of_best(order))
         return (yield from self.pace.measure(self._pack(order), width, share))
+
+    def _worth_of_best(self, order: Order) -> float:
+        """What a load must be worth to be a new best."""
+        if self.best is None or order.needed is not None:
+            return math.inf
+        worth = float(self.best.loaded @ self.problem.price)
+        return worth * (1 + 1e-12) if order.wall is None else worth * (1 - 1e-12)
+
+    def _is_mine(self, solution: Solution) -> bool:
+        return len(solution.layouts) == 1 and solution.layouts[0].hold == self.hold.index
 
     def rework(
         self, solution: Solution, focus: int, share: float, effort: float, taboo: Collection[Part] = ()
     ) -> Steps[Solution]:
-        if not solution.layouts:
+        if not self._is_mine(solution):
             return self.build(self.pace.width(effort, 1))
         layout = solution.layouts[0]
         return self._repair(layout, without_region(self.problem, layout, focus, share, self.rng), effort, taboo)
 
     def cross(self, first: Solution, second: Solution, effort: float) -> Steps[Solution]:
-        if not (first.layouts and second.layouts):
+        if not (self._is_mine(first) and self._is_mine(second)):
             return self.build(self.pace.width(effort, 1))
-        gap = self.rng.uniform(0.1, 0.4)
-        kept = spliced(self.problem, first.layouts[0], second.layouts[0], self.hold.room[0], gap, self.rng)
+        gap, length = self.rng.uniform(0.1, 0.4), self._wall or self.hold.room[0]
+        kept = spliced(self.problem, first.layouts[0], second.layouts[0], length, gap, self.rng)
         return self._repair(first.layouts[0], kept, effort)

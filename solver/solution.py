@@ -35,6 +35,8 @@ class Solution:
         none = np.zeros(0, np.int64)
         cargo = np.concatenate([none, *(layout.cargo for layout in used)])
         counts = np.concatenate([none, *(layout.counts for layout in used)])
+        self.row_cargo, self.row_counts = cargo, counts
+        self.row_container = np.repeat(np.arange(len(used)), [len(layout.rows) for layout in used])
         self.loaded: Ints = np.bincount(cargo, counts, len(problem.stock)).astype(np.int64)
         self.pieces = int(counts.sum())
         self.weight = _rounded(self.loaded @ problem.weight)
@@ -61,9 +63,8 @@ class Solution:
         """Less than nothing by how often a stop, and then a cargo, is split over containers."""
         if len(self.layouts) < 2:
             return 0, 0
-        container = np.repeat(np.arange(len(self.layouts)), [len(layout.rows) for layout in self.layouts])
         splits = [
-            len(set(kinds.tolist())) - len(set((container * len(problem.stock) + kinds).tolist()))
+            len(set(kinds.tolist())) - len(set((self.row_container * len(problem.stock) + kinds).tolist()))
             for kinds in (problem.stop[cargo], cargo)
         ]
         return splits[0], splits[1]

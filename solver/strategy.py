@@ -1,6 +1,7 @@
 """The settings with which the core builds blocks and chooses among them."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -40,6 +41,7 @@ class Strategy:
     roof_credit: float = 0.0  # the share of that bonus for a block with no room above it
     steering: float = 1.0
     thrift: float = 1.0
+    quota: float | None = None  # the share of the container for which cargo is chosen beforehand and loaded first
     # Spaces
     from_front: bool = False  # else from both ends
     length_weight: float = 1.35
@@ -71,6 +73,8 @@ SUPPORTED = Strategy(
     length_weight=0.52,
     height_weight=12.0,
 )
+EVERY_SPACE: dict[str, Any] = {}
+EVERY_SPACE_SHARE = 0.7
 
 
 def pieces_per_container(problem: Problem, hold: Hold) -> float:
@@ -78,15 +82,29 @@ def pieces_per_container(problem: Problem, hold: Hold) -> float:
     return float(problem.stock.sum() * min(1.0, hold.room_volume / volume))
 
 
-def usual_strategy(problem: Problem) -> Strategy:
+def _must_choose(problem: Problem, hold: Hold) -> bool:
+    """Whether it matters which cargo stays behind."""
+    by_value = problem.value is not None and problem.stock @ problem.volume > 0.85 * hold.room_volume
+    return bool(by_value or problem.stock @ problem.weight > hold.payload)
+
+
+def usual_strategy(problem: Problem, hold: Hold) -> Strategy:
     """The settings that suit a problem best on average."""
-    hold = max(problem.usable_holds, key=lambda hold: hold.volume)
     strategy = SUPPORTED if problem.rules.support else Strategy()
     if np.count_nonzero(problem.stock) < 30:
         strategy = replace(strategy, least_fill=1.0)
-    roomy = problem.stock @ problem.volume < 0.85 * hold.room_volume
-    if roomy or problem.is_staged or problem.rules.reach is not None or problem.wants_short_load:
-        strategy = replace(strategy, from_front=True)
+    if not problem.is_single and pieces_per_container(problem, hold) <= FEW_PIECES:
+        strategy = replace(strategy, least_fill=NO_JOINS)
+    roomy = problem.stock @ problem.volume < 0.85 * hold.room_volume or problem.stock @ problem.weight > hold.payload
+    if problem.is_staged or problem.rules.reach is not None:
+        strategy = replace(strategy, from_front=True, length_weight=10.0, height_weight=1.0)
+    elif roomy or problem.wants_short_load:
+        # A crew expects a part load to stand against the front wall.
+        strategy = replace(strategy, from_front=True, length_weight=2.0, height_weight=1.0)
+    if problem.minimum.any():
+        strategy = replace(strategy, quota=0.0)
+    elif _must_choose(problem, hold):
+        strategy = replace(strategy, quota=0.95)
     return strategy
 
 
@@ -114,7 +132,17 @@ def varied(strategy: Strategy, rng: np.random.Generator, spread: float) -> Strat
     return replace(strategy, **changes)
 
 
-def other_strategy(problem: Problem, rng: np.random.Generator) -> Strategy:
+def other_strategy(problem: Problem, hold: Hold, rng: np.random.Generator) -> Strategy:
     """Settings that are nearly as good on average, and so better on some problems."""
-    usual = varied(usual_strategy(problem), rng, 0.15)
-    return replace(usual, piece_cost=usual.piece_cost * float(np.exp(rng.normal(0, 0.15))))
+    few = pieces_per_container(problem, hold) <= FEW_PIECES
+    strategy = varied(usual_strategy(problem, hold), rng, 0.5 if few else 0.15)
+    strategy = replace(strategy, piece_cost=strategy.piece_cost * float(np.exp(rng.normal(0, 0.15))))
+    if strategy.quota is not None:
+        least = 0.0 if problem.minimum.any() else 0.8
+        strategy = replace(strategy, quota=None if rng.random() < 0.2 else rng.uniform(least, 1.1))
+    if few:
+        strategy = replace(strategy, overhang=True, noise=0.3 * problem.is_single, noise_seed=int(rng.integers(2**31)))
+        if rng.random() < EVERY_SPACE_SHARE * (1 if problem.is_single else 0.3):
+            strategy = replace(strategy, every_space=True, least_fill=NO_JOINS, **EVERY_SPACE)
+            strategy = varied(strategy, rng, 0.3)
+    return strategy

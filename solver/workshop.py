@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from estiba.solver.core.records import WIDEST
-from estiba.solver.packer import Packer, Steps
-from estiba.solver.problem import Problem
+from estiba.solver.packer import Packer, Result, Steps
+from estiba.solver.problem import Hold, Problem
 from estiba.solver.solution import Rank, Solution
-from estiba.solver.strategy import Strategy, other_strategy, usual_strategy
+from estiba.solver.strategy import FEW_PIECES, Strategy, other_strategy, pieces_per_container, usual_strategy
 
 Part = tuple[int, ...]  # names something that a move can take out: a block in its place, or a whole container
+WIDEST_FOR_FEW = 24  # with few pieces, many strategies do more than one wide beam
 
 
 class Pace:
@@ -27,7 +28,7 @@ class Pace:
         """For redoing a share of the load: both the depth and each completion shrink with it."""
         return max(2, round(math.sqrt(effort / self.unit) / max(share, 0.05))) if self.unit else 2
 
-    def measure(self, steps: Steps[Solution], width: int, share: float) -> Steps[Solution]:
+    def measure(self, steps: Steps[Result], width: int, share: float) -> Steps[Result]:
         work = 0
         while True:
             try:
@@ -35,8 +36,8 @@ class Pace:
             except StopIteration as end:
                 unit = max(work, 1) / (width * max(share, 0.05)) ** 2
                 self.unit = self.unit**0.7 * unit**0.3 if self.unit else unit
-                solution: Solution = end.value
-                return solution
+                result: Result = end.value
+                return result
             work += done
             yield done
 
@@ -44,25 +45,30 @@ class Pace:
 class Workshop(ABC):
     """One island's means of making solutions. Every one that it makes is compared with its `best`."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        self.problem, self.rng = problem, rng
+    def __init__(self, problem: Problem, rng: np.random.Generator, typical: Hold) -> None:
+        self.problem, self.rng, self._typical = problem, rng, typical
         self.packer = Packer(problem)
-        self.strategy = usual_strategy(problem)
+        self.strategy = usual_strategy(problem, typical)
         self.best: Solution | None = None
         self.pace = Pace()
+        self.has_few_pieces = pieces_per_container(problem, typical) <= FEW_PIECES
 
     def record(self, solution: Solution) -> Solution:
         if self.best is None or solution.rank > self.best.rank:
             self.best = solution
         return solution
 
+    def salvage(self) -> Solution:
+        """What there is of a first solution that ran out of time."""
+        return Solution(self.problem, [])
+
     def change_strategy(self) -> None:
         """Build differently from now on."""
-        self.strategy = other_strategy(self.problem, self.rng)
+        self.strategy = other_strategy(self.problem, self._typical, self.rng)
 
     def needs_change(self, width: int) -> bool:
         """Whether, after a build of this width, another strategy promises more than a wider beam."""
-        return self.packer.was_exhaustive or width >= WIDEST // 4
+        return self.packer.was_exhaustive or width >= (WIDEST // 4 if not self.has_few_pieces else WIDEST_FOR_FEW)
 
     def draw_share(self) -> float:
         """How much of a solution a move should take out."""

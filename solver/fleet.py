@@ -1,0 +1,216 @@
+"""The operators for many containers.
+
+Cargo has a price, which rises while a piece is left over. A move empties the weakest container and offers its pieces to
+the others, one after another; each takes them in exchange for whatever is cheaper. Every container seen goes into a pool,
+from which new solutions are put together by set covering.
+"""
+
+import math
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from estiba.solver.convoy import Convoy, container_costs
+from estiba.solver.layout import NO_ROWS, Layout
+from estiba.solver.packer import Steps
+from estiba.solver.pool import Pool
+from estiba.solver.problem import Floats, Problem
+from estiba.solver.regions import without_region
+from estiba.solver.shortening import shortened
+from estiba.solver.solution import Rank, Solution
+from estiba.solver.strategy import varied
+from estiba.solver.workshop import Part, Workshop
+
+PRICE_RISE = 0.05  # for a piece that is left over after one more container has been tried
+PRICE_FADE = 0.002
+DUAL_BLEND = 0.2  # the share of a piece's size in its price; the pool's own prices swing too much
+SMALL_WIDTH = 3  # of the beam for a container of few pieces
+WIDEST_SMALL = 12
+LEAST_VISITS = 30
+FEW_BLOCKS = 12  # a container with no more is reloaded whole
+MOST_COVERED_CARGO = 500
+MOST_WHOLE_CARGO = 40
+
+
+class Fleet(Workshop):
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        largest = max(problem.usable_holds, key=lambda hold: hold.volume)
+        super().__init__(problem, rng, largest)
+        self._unfinished: list[Layout] = []
+        self._pool = Pool(problem, container_costs(problem))
+        self._rounds = 0
+        volume, weight = problem.volume / largest.room_volume, problem.weight / (largest.payload or 1)
+        self._base = np.maximum(volume, weight) if problem.stock @ weight > problem.stock @ volume else volume
+        self._base = self._base.clip(1e-12)
+        self._boost = np.ones(len(problem.stock))
+        room = sum(hold.count * hold.room_volume for hold in problem.usable_holds)
+        payload = sum(hold.count * hold.payload for hold in problem.usable_holds if hold.payload)
+        self._overfull = problem.stock @ problem.volume > room or problem.stock @ problem.weight > payload
+
+    def record(self, solution: Solution) -> Solution:
+        if self._is_coverable:
+            for layout in solution.layouts:
+                self._pool.add(layout)
+        return super().record(solution)
+
+    @property
+    def _is_coverable(self) -> bool:
+        return len(self.problem.stock) <= MOST_COVERED_CARGO and not self._overfull
+
+    def _prices(self) -> Floats:
+        """While all may fit, a piece's price is how hard it is to place; else its value."""
+        in_doubt = self.best is not None and not self.best.is_complete and self.rng.random() < 0.5
+        if self._overfull or in_doubt:
+            return (
+                self.problem.price / self.problem.price.max() * np.where(self.problem.minimum > 0, self._boost, 1)
+                + 1e-12
+            )
+        return self._base * self._boost
+
+    def _container_prices(self, solution: Solution) -> Floats:
+        """What each container's load is worth for its cost."""
+        prices = np.bincount(
+            solution.row_container, solution.row_counts * (self._base * self._boost)[solution.row_cargo]
+        )
+        per_cost: Floats = prices / container_costs(self.problem)[[layout.hold for layout in solution.layouts]]
+        return per_cost
+
+    def fitness(self, solution: Solution) -> Rank:
+        """Of two solutions that cost the same, the better is the one whose weakest container is nearer to empty."""
+        if self.problem.wants_short_load or not solution.layouts:
+            return solution.rank
+        return *solution.rank[:5], -self._container_prices(solution).min()
+
+    def parts(self, solution: Solution) -> list[Part]:
+        return [(hash((layout.hold, layout.contents)),) for layout in solution.layouts]
+
+    def needs_change(self, width: int) -> bool:
+        return width >= WIDEST_SMALL if self.has_few_pieces else super().needs_change(width)
+
+    def salvage(self) -> Solution:
+        return Solution(self.problem, self._unfinished)
+
+    def _convoy(self, layouts: Collection[Layout] = ()) -> Convoy:
+        return Convoy(self.packer, self.strategy, self._prices(), layouts)
+
+    def _conclude(self, convoy: Convoy, width: int) -> Steps[Solution]:
+        self._unfinished = convoy.layouts
+        yield from convoy.finish(width, self.rng if self.best else None)
+        solution = Solution(self.problem, convoy.layouts)
+        if (
+            self.problem.wants_short_load
+            and solution.layouts
+            and (not self.best or solution.rank[:5] >= self.best.rank[:5])
+        ):
+            *others, last = self.record(solution).layouts
+            last = yield from shortened(self.packer, last, convoy.order(self.problem.holds[last.hold], width))
+            solution = Solution(self.problem, [*others, last])
+        yield 3_000 + 200 * len(convoy.layouts)
+        return self.record(solution)
+
+    def build(self, width: int) -> Steps[Solution]:
+        """Round after round: fill all containers at the pool's prices, and then take the best cover of the pool."""
+        convoy = self._convoy()
+        convoy.fresh_blocks = not self.has_few_pieces and self.best is not None
+        cover = self._pool.cover() if self.best and self._is_coverable and self.has_few_pieces else None
+        if cover:
+            yield cover.work
+            convoy.prices = (1 - DUAL_BLEND) * cover.prices.clip(max=1) + DUAL_BLEND * self._base
+        built = yield from self._conclude(convoy, width)
+        if not self.has_few_pieces or not cover:
+            self._raise_prices_of(built.layouts[-2:])
+        self._rounds += 1
+        cover = self._pool.cover() if self._is_coverable and self._rounds > 1 else None
+        if cover and self._rounds % 3 == 0 and len(self.problem.stock) <= MOST_WHOLE_CARGO:
+            cover = self._pool.whole_cover(cover.prices)
+        if not cover:
+            return built
+        yield cover.work
+        convoy = Convoy(self.packer, self.strategy, convoy.prices)
+        for layout, times in cover.uses:
+            whole = math.floor(times + 1e-6)
+            for _ in range(whole - convoy.add(layout, max(1, whole) if times > 0.3 else 0)):
+                yield from convoy.add_what_fits(layout, width)
+        covered = yield from self._conclude(convoy, width)
+        return max(built, covered, key=self.fitness)
+
+    def _raise_prices_of(self, layouts: Collection[Layout]) -> None:
+        left = np.zeros(len(self._boost), np.int64)
+        for layout in layouts:
+            left += layout.loaded(self.problem)
+        self._raise_prices(left)
+
+    def _raise_prices(self, left: np.ndarray) -> None:
+        """A cargo's price rises with the share of it that is left over, and all prices drift back."""
+        hardness = np.sqrt(left / self.problem.stock.clip(1)) * self.rng.random(len(left))
+        self._boost = (self._boost ** (1 - PRICE_FADE) * (1 + 2 * PRICE_RISE * hardness)).clip(max=1e3)
+
+    def _visit(self, convoy: Convoy, index: int, effort: float, taboo: Collection[Part]) -> Steps[None]:
+        """Reload a container, or part of it, from its own pieces and those that are left over."""
+        old = convoy.remove(index)
+        hold, share, kept = self.problem.holds[old.hold], 1.0, NO_ROWS
+        if len(old.blocks) > FEW_BLOCKS:
+            share = super().draw_share()
+            kept = without_region(self.problem, old, int(self.rng.integers(len(old.blocks))), share, self.rng)
+        width = SMALL_WIDTH if self.has_few_pieces else self.pace.width(effort, share)
+        new = yield from self.pace.measure(self.packer.pack(convoy.order(hold, width, kept)), width, share)
+        is_last = new.counts.sum() == convoy.left.sum()
+        allowed = is_last or not taboo or (hash((new.hold, new.contents)),) not in taboo
+        convoy.add(new if allowed and len(new.rows) and convoy.worth(new) >= convoy.worth(old) else old)
+
+    def rework(
+        self, solution: Solution, focus: int, share: float, effort: float, taboo: Collection[Part] = ()
+    ) -> Steps[Solution]:
+        convoy = self._convoy(solution.layouts)
+        if not solution.layouts:
+            return (yield from self._conclude(convoy, 2))
+        by_value = self._overfull or not solution.is_complete
+        if solution.is_complete:
+            weakest = int(self._container_prices(solution).argmin())
+            convoy.remove(weakest)
+            focus -= focus > weakest
+        if convoy.layouts and self.rng.random() < (0.3 if len(self.problem.usable_holds) > 1 else 0.0):
+            # Another mix of types can come only from giving up a good container too.
+            convoy.remove(int(self.rng.integers(len(convoy.layouts))))
+            yield from convoy.finish(SMALL_WIDTH, self.rng)
+            return (yield from self._conclude(convoy, 1))
+        visits = max(LEAST_VISITS, int(effort / 20_000)) if self.has_few_pieces else 1 + int(3 * share)
+        if not self.has_few_pieces:
+            convoy.strategy = varied(self.strategy, self.rng, 0.2)
+        for visit in range(min(visits, 4 * len(convoy.layouts))):
+            if not convoy.left.any():
+                break
+            # Visited containers go to the end of the list, so the front half has waited longest.
+            index = (
+                focus % len(convoy.layouts) if visit == 0 else int(self.rng.integers((len(convoy.layouts) + 1) // 2))
+            )
+            yield from self._visit(convoy, index, effort / visits, taboo)
+            self._raise_prices(convoy.left)
+            if not by_value and visit % 2:
+                convoy.prices = self._base * self._boost
+        return (
+            yield from self._conclude(
+                convoy, SMALL_WIDTH if self.has_few_pieces else self.pace.width(effort / visits, 1)
+            )
+        )
+
+    def cross(self, first: Solution, second: Solution, effort: float) -> Steps[Solution]:
+        """Take containers from both parents, those worth most first, while their pieces are in stock (Falkenauer, 1996)."""
+        layouts = [*first.layouts, *second.layouts]
+        convoy = self._convoy()
+        if first.layouts and second.layouts:
+            worth = np.concatenate([self._container_prices(first), self._container_prices(second)])
+            for index in np.argsort(-worth * self.rng.uniform(0.9, 1, len(worth)), kind="stable")[
+                : len(layouts) * 3 // 4
+            ]:
+                convoy.add(layouts[index])
+        rest = max(1, len(first.layouts) - len(convoy.layouts))
+        return self._conclude(convoy, SMALL_WIDTH if self.has_few_pieces else self.pace.width(effort / rest, 1))
+
+    def save(self) -> dict[str, Any]:
+        return super().save() | {"boost": self._boost.tolist()}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        super().restore(state)
+        self._boost = np.array(state["boost"])

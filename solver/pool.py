@@ -1,0 +1,88 @@
+"""The containers that an island has seen, and the cheapest ways to cover the order with them (Gilmore and Gomory, 1961)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from estiba.solver.layout import Layout
+from estiba.solver.problem import Floats, Problem
+from estiba.solver.programs import Program
+
+MOST_LAYOUTS = 4000
+MOST_WHOLE_COLUMNS = 150  # beyond these an integer program takes longer than an epoch
+MOST_NODES = 50
+
+
+@dataclass(frozen=True)
+class Cover:
+    uses: list[tuple[Layout, float]]  # how often each layout is used, most used first
+    prices: Floats  # what one more piece of each cargo would cost
+    work: int
+
+
+class Pool:
+    def __init__(self, problem: Problem, costs: Floats) -> None:
+        self._problem, self._costs = problem, costs
+        self._layouts: dict[object, Layout] = {}
+        self._program: Program | None = None
+        self._columns: list[Layout] = []
+
+    def add(self, layout: Layout) -> None:
+        if len(self._layouts) < MOST_LAYOUTS:
+            self._layouts.setdefault((layout.hold, layout.contents), layout)
+
+    def _new_program(self) -> Program:
+        """A row for each cargo and each container type, and a dear column for leaving a piece behind."""
+        problem, program = self._problem, Program()
+        for stock in problem.stock.tolist():
+            program.add_row(stock, math.inf)
+        for hold in problem.holds:
+            program.add_row(0, hold.count)
+        penalties = 10 * self._costs.max() * (1 + problem.price / problem.price.max())
+        for cargo, penalty in enumerate(penalties.tolist()):
+            program.add_column(penalty, math.inf, [cargo], [1])
+        return program
+
+    def _add_column(self, program: Program, layout: Layout) -> None:
+        cargo, counts = zip(*layout.contents, strict=True)
+        type_row = len(self._problem.stock) + layout.hold
+        program.add_column(self._costs[layout.hold], math.inf, [*cargo, type_row], [*counts, 1])
+
+    def _uses(self, layouts: list[Layout], values: Floats) -> list[tuple[Layout, float]]:
+        values = values[len(self._problem.stock) :]
+        return [(layouts[index], values[index]) for index in np.argsort(-values, kind="stable") if values[index] > 1e-6]
+
+    def _losses(self, layouts: list[Layout], prices: Floats) -> Floats:
+        return np.array([self._costs[one.hold] - one.counts @ prices[one.cargo] for one in layouts])
+
+    def cover(self) -> Cover | None:
+        """The cheapest cover if containers could be used in part."""
+        self._program = self._program or self._new_program()
+        fresh = list(self._layouts.values())[len(self._columns) :]
+        for layout in fresh:
+            self._add_column(self._program, layout)
+        self._columns += fresh
+        answer = self._program.solve()
+        if answer is None:
+            return None
+        prices = answer.duals[: len(self._problem.stock)].clip(0)
+        cover = Cover(self._uses(self._columns, answer.values), prices, answer.work + 700 * len(fresh))
+        if len(self._columns) >= MOST_LAYOUTS:
+            best = np.argsort(self._losses(self._columns, prices), kind="stable")[: MOST_LAYOUTS // 3]
+            self._layouts = {(one.hold, one.contents): one for one in map(self._columns.__getitem__, best)}
+            self._program, self._columns = None, []
+        return cover
+
+    def whole_cover(self, prices: Floats) -> Cover | None:
+        """The cheapest cover in whole containers, among those that lose least at these prices."""
+        layouts = list(self._layouts.values())
+        layouts = [
+            layouts[index] for index in np.argsort(self._losses(layouts, prices), kind="stable")[:MOST_WHOLE_COLUMNS]
+        ]
+        program = self._new_program()
+        for layout in layouts:
+            self._add_column(program, layout)
+        program.require_whole_numbers(MOST_NODES)
+        answer = program.solve()
+        return answer and Cover(self._uses(layouts, answer.values), prices, answer.work)

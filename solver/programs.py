@@ -1,0 +1,61 @@
+"""Small linear and integer programs, solved by HiGHS."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+@dataclass(frozen=True)
+class Answer:
+    values: NDArray[np.float64]
+    duals: NDArray[np.float64]
+    objective: float
+    bound: float  # proven: no solution costs less
+    work: int  # in the units of the kernels, roughly
+
+
+class Program:
+    """Minimises over columns that are at least 0. Rows and columns may be added between solves."""
+
+    def __init__(self) -> None:
+        import highspy  # a tenth of a second that most runs need not pay
+
+        self._highs = highspy.Highs()
+        for option, value in (("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0)):
+            self._highs.setOptionValue(option, value)
+        self._whole = False
+
+    def add_row(self, least: float, most: float, columns: ArrayLike = (), factors: ArrayLike = ()) -> None:
+        indices = np.asarray(columns, np.int32)
+        self._highs.addRow(least, most, len(indices), indices, np.broadcast_to(factors, indices.shape).astype(float))
+
+    def add_column(self, cost: float, most: float, rows: Sequence[int] = (), factors: Sequence[float] = ()) -> None:
+        self._highs.addCol(cost, 0, most, len(rows), np.array(rows, np.int32), np.array(factors, float))
+
+    def set_costs(self, costs: NDArray[np.float64]) -> None:
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+
+    def require_whole_numbers(self, most_nodes: int | None = None) -> None:
+        """The limit is on nodes and not on time, so that seeded runs repeat."""
+        count = self._highs.getNumCol()
+        self._highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
+        self._whole = True
+        if most_nodes is not None:
+            self._highs.setOptionValue("mip_max_nodes", most_nodes)
+
+    def solve(self) -> Answer | None:
+        """The best solution found, if any."""
+        self._highs.run()
+        solution, info = self._highs.getSolution(), self._highs.getInfo()
+        if not solution.value_valid or info.primal_solution_status != 2:
+            return None
+        values = np.array(solution.col_value)
+        work = 20_000 + max(0, info.simplex_iteration_count) * (500 + self._highs.getNumNz() // 3)
+        if self._whole:
+            return Answer(
+                values.round(), np.zeros(0), info.objective_function_value, info.mip_dual_bound, work + 500_000
+            )
+        objective = info.objective_function_value
+        return Answer(values, np.array(solution.row_dual), objective, objective, work)
