@@ -14,7 +14,11 @@ COMMANDS = {
     "check": ("estiba.jobs.cli.check", "Say whether a plan keeps every rule."),
     "report": ("estiba.jobs.cli.report", "Draw a plan as a page to view and print."),
     "convert": ("estiba.jobs.cli.convert", "Print an input as JSON, exactly as it was understood."),
+    "submit": ("estiba.jobs.cli.submit", "Solve one input or many on a Ray cluster, as a job."),
+    "jobs": ("estiba.jobs.cli.jobs", "Show the status or the log of a submitted job, or stop it."),
+    "resume": ("estiba.jobs.cli.resume", "Carry an interrupted run on from its stored state."),
     "runs": ("estiba.jobs.cli.runs", "List, show, export and compare stored runs."),
+    "rank": ("estiba.jobs.cli.rank", "Weigh the best plans of a run or an instance against each other."),
     "bench": ("estiba.jobs.cli.bench", "Run a benchmark, and set it beside the records."),
     "schema": ("estiba.jobs.cli.schema", "Print the JSON Schema of an instance or a plan."),
 }

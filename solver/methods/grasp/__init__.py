@@ -1,0 +1,1 @@
+"""The GRASP of Vega-Mejía, García-Cáceres and Caballero-Villalobos, for boxes of one size."""

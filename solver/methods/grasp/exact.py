@@ -1,0 +1,93 @@
+"""The paper's model, solved exactly, as the yardstick for small cases.
+
+Its objective multiplies a box's position by the load on it. Listing the stacks makes it linear: each set of boxes has
+one best order, and HiGHS chooses how many of each stack stand in each wall.
+"""
+
+import math
+from itertools import permutations
+
+import highspy
+import numpy as np
+
+from estiba.instances.errors import InputError
+from estiba.solver.core.records import NONE, SLACK
+from estiba.solver.methods.base import rules_in_use
+from estiba.solver.methods.grasp.model import Grid, Model
+from estiba.solver.methods.grasp.runs import Stowage
+from estiba.solver.problem import Floats, Ints
+
+MOST_STACKS = 400_000
+
+
+def _stacks(model: Model, grid: Grid, drawn: Floats) -> tuple[Ints, Floats]:
+    """The best order of each set of boxes that can be stacked (equations 6 and 9 to 14), and its height."""
+    levels = grid.shape[2]
+    boxes = np.repeat(np.arange(len(model.stock)), model.stock).tolist()
+    if sum(math.perm(len(boxes), count) for count in range(1, min(levels, 10) + 1)) > MOST_STACKS:
+        raise InputError(f"the exact model is for small cases: these boxes make over {MOST_STACKS:,} stacks")
+    orders = {(*order, *[NONE] * (levels - n)) for n in range(1, levels + 1) for order in permutations(boxes, n)}
+    stacks = np.array(sorted(orders), np.int64)
+    weight = np.where(stacks >= 0, model.weight[stacks], 0.0)
+    carried, limit = np.cumsum(weight[:, :0:-1], axis=1)[:, ::-1], model.max_load[stacks[:, :-1]]
+    stacks = stacks[~((stacks[:, 1:] >= 0) & ((carried > limit * SLACK) | (limit == 0))).any(axis=1)]
+    heights = (stacks >= 0).sum(axis=1) - model.deformation(stacks, drawn).sum(axis=1) / grid.size[2]
+    tallest = np.argsort(-heights, kind="stable")
+    kept = tallest[np.unique(np.sort(stacks[tallest], axis=1), axis=0, return_index=True)[1]]
+    return stacks[kept], heights[kept]
+
+
+def _solve(model: Model, grid: Grid, stacks: Ints, heights: Floats, walls: int, share: float | None) -> Stowage:
+    """The best load of the first `walls` walls. With a balance rule, it may slide into the room beyond them."""
+    problem, rows = model.problem, grid.shape[1]
+    places, room = (1, walls * rows) if share is None else (walls, rows)  # without balance, all walls are alike
+    place = np.repeat(np.arange(places), len(stacks))
+    uses = np.tile((stacks[:, :, None] == np.arange(len(model.stock))).sum(axis=1), (places, 1)).T
+    weight = model.weight @ uses
+    limits = [*zip(uses, model.stock, strict=True), (weight, model.hold.payload)]  # equations 4 and 7
+    limits += [(place == index, room) for index in range(places)]  # 3 and 5
+    if share is not None:  # 8, multiplied out
+        length, centre = model.hold.container.length / problem.in_units(1), (place + 0.5) * grid.size[0]
+        limits.append((weight * (centre / length - 0.5 - share), 0))
+        limits.append((weight * (0.5 - share - (centre + length - walls * grid.size[0]) / length), 0))
+    highs, count = highspy.Highs(), len(place)
+    highs.silent()
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.addVars(count, np.zeros(count), np.full(count, float(room)))
+    highs.changeColsCost(count, np.arange(count), -np.tile(heights, places))
+    highs.changeColsIntegrality(count, np.arange(count), np.full(count, highspy.HighsVarType.kInteger))
+    for factors, most in limits:
+        used = np.flatnonzero(factors)
+        highs.addRow(-math.inf, float(most), len(used), used, factors[used].astype(float))
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise RuntimeError(f"HiGHS did not prove an optimum: {highs.modelStatusToString(highs.getModelStatus())}")
+    chosen = np.repeat(np.arange(count), np.rint(highs.getSolution().col_value).astype(np.int64))
+    load = np.full((grid.shape[0] * rows, grid.shape[2]), NONE, np.int64)
+    for index in range(places):
+        here = chosen[place[chosen] == index] % len(stacks)
+        load[index * room : index * room + len(here)] = stacks[here]
+    return Stowage(model, grid, load)
+
+
+def optimum(model: Model, drawn: Floats) -> Stowage:
+    """The load that uses most space under one draw of the deformation."""
+    problem = model.problem
+    others = [rule for rule in rules_in_use(problem) if rule not in ("max_load", "balance_length")]
+    others += ["value"] * (problem.value is not None) + ["min_quantity"] * bool(problem.minimum.any())
+    if others:
+        raise InputError(f"the exact model does not handle {', '.join(others)}")
+    share = problem.rules.balance_length if model.weight.any() else None
+    best, most = None, -math.inf
+    for grid in model.grids:
+        stacks, heights = _stacks(model, grid, drawn)
+        walls = grid.shape[0]
+        # Fewer walls hold no more, but have more room to slide.
+        for used in range(walls, walls - 1 if share is None else 0, -1):
+            if 100 * used * grid.shape[1] * grid.shape[2] * math.prod(grid.size) / model.hold.room_volume <= most:
+                break
+            load = _solve(model, grid, stacks, heights, used, share)
+            if (space := load.space_used(drawn)) > most:
+                best, most = load, space
+    assert best is not None
+    return best

@@ -1,0 +1,196 @@
+"""GRASP's iterations as a machine of short steps, so that it can pause anywhere."""
+
+from estiba.solver.core.balance import balancing_shift
+from estiba.solver.core.jit import entry, leaf
+from estiba.solver.core.records import NONE, Table
+from estiba.solver.methods.grasp.bay import (
+    ADD,
+    BUILD,
+    CENTRE,
+    EVEN_OUT,
+    LIGHTEN,
+    LOSS,
+    MASS,
+    NOTICEABLE,
+    SWAP,
+    WEIGHT,
+    WORTH,
+    Bay,
+    loss_now,
+    partner_stride,
+)
+from estiba.solver.methods.grasp.centring import centre, drop_box, even_out_cell, extent
+from estiba.solver.methods.grasp.loading import (
+    add_box,
+    empty,
+    exchange_with_outside,
+    fill_cell,
+    improve_cell,
+    may_top,
+    top,
+)
+
+SAMPLED_PASSES = 4  # where stage 1 samples its pairs, it would take very long to find nothing more
+EVEN_PASSES = 3
+NEARBY_COLUMNS = 64
+
+
+@leaf
+def _enter(bay: Bay, phase: int) -> None:
+    state = bay.state[0]
+    state.passes = state.passes + 1 if phase == state.phase else 0
+    state.phase, state.cursor, state.changed = phase, 0, False
+
+
+@leaf
+def _begin_iteration(bay: Bay) -> None:
+    state = bay.state[0]
+    empty(bay)
+    state.phase, state.may_lighten, state.repairs = NONE, state.lightens, 0
+    _enter(bay, BUILD)
+
+
+@leaf
+def _end_construction(bay: Bay) -> None:
+    for column in range(len(bay.height)):
+        bay.columns[column, LOSS] = loss_now(bay, column)
+    _enter(bay, CENTRE if bay.state[0].hasty else SWAP)
+
+
+@leaf
+def _end_pass(bay: Bay) -> None:
+    state = bay.state[0]
+    has_room = state.boxes < state.most_boxes
+    if state.phase == BUILD:
+        if state.changed and state.passes + 1 < state.levels:
+            _enter(bay, BUILD)
+        else:
+            _end_construction(bay)
+    elif state.phase == SWAP:
+        again = state.changed and (partner_stride(bay) == 1 or state.passes + 1 < SAMPLED_PASSES)
+        _enter(bay, SWAP if again else ADD if has_room else CENTRE)
+    elif state.phase == ADD:
+        if state.changed:
+            _enter(bay, SWAP)
+        else:
+            _enter(bay, LIGHTEN if state.may_lighten else CENTRE)
+    elif state.phase == LIGHTEN:
+        lightened, state.may_lighten = state.changed, False
+        _enter(bay, ADD if lightened else CENTRE)
+        state.changed = lightened  # so that stage 1 follows, even if no box is added
+    elif state.changed and state.passes + 1 < EVEN_PASSES:
+        _enter(bay, EVEN_OUT)
+    else:
+        _enter(bay, CENTRE)
+
+
+@leaf
+def _step(bay: Bay, limits: Table) -> None:
+    """Do the next column or cell of a pass. The construction makes a pass for each level."""
+    state = bay.state[0]
+    state.work += 1
+    by_column = state.phase == BUILD or state.phase == ADD  # noqa: SIM109
+    if state.cursor == (len(bay.height) if by_column else bay.cells.size):
+        _end_pass(bay)
+        return
+    column, level = (state.cursor, 0) if by_column else divmod(state.cursor, state.levels)
+    state.cursor += 1
+    if state.phase == BUILD:
+        if bay.height[column] == state.passes and state.boxes < state.most_boxes:
+            fill_cell(bay, column)
+    elif state.phase == ADD:
+        if add_box(bay, column):
+            state.cursor -= 1
+    elif level >= bay.height[column]:
+        state.cursor = (column + 1) * state.levels
+    elif state.phase == SWAP:
+        improve_cell(bay, column, level)
+    elif state.phase == LIGHTEN:
+        exchange_with_outside(bay, column, level, True)
+    else:
+        even_out_cell(bay, limits, column, level)
+
+
+@leaf
+def _take_stock(bay: Bay) -> tuple[float, float]:
+    """The load's worth and deformation. Its weights are summed afresh, free of the rounding of many moves."""
+    state = bay.state[0]
+    worth = loss = state.weight = 0.0
+    for column in range(len(bay.height)):
+        mass = 0.0
+        for level in range(bay.height[column]):
+            worth += bay.lots[bay.cells[column, level], WORTH]
+            mass += bay.lots[bay.cells[column, level], WEIGHT]
+        bay.columns[column, MASS] = mass
+        state.weight += mass
+        loss += bay.columns[column, LOSS]
+    state.work += 1 + (len(bay.height) + state.boxes) // 4
+    return worth, loss
+
+
+@leaf
+def _is_balanced(bay: Bay, limits: Table) -> bool:
+    state = bay.state[0]
+    for axis in range(2 if state.must_balance else 0):
+        near, far = extent(bay, axis)
+        if not balancing_shift(limits, axis, state.weight, state.moment[axis], near, far)[0]:
+            return False
+    return True
+
+
+@leaf
+def _conclude(bay: Bay, limits: Table, masses: Table, best: Table) -> bool:
+    """Centre a load that beats the best, and keep it. False if it needs a repair first, which is then begun."""
+    state = bay.state[0]
+    worth, loss = _take_stock(bay)
+    ties = abs(worth - state.best_worth) <= NOTICEABLE * worth
+    if not (loss < state.best_loss * (1 - NOTICEABLE) if ties else worth > state.best_worth):
+        return True
+    if state.weight > 0:
+        centre(bay, limits, masses)
+        if not _is_balanced(bay, limits):
+            # Evening out and dropping take turns. Drops grow, so that a large load is not tried box by box.
+            if state.repairs % 2 == 0:
+                _enter(bay, EVEN_OUT)
+            else:
+                for _ in range(min(state.boxes, 1 + state.repairs * state.boxes // 512, 256)):
+                    drop_box(bay, limits)
+            state.repairs += 1
+            return False
+    state.best_worth, state.best_loss = worth, loss
+    for column in range(len(bay.height)):
+        for level in range(state.levels):
+            best[column, level] = bay.cells[column, level] if level < bay.height[column] else NONE
+    return True
+
+
+@entry
+def advance(bay: Bay, limits: Table, masses: Table, best: Table, iterations: int, work: int) -> int:
+    """Go on until `iterations` are done in all, or for about this much work; return the work done.
+
+    `best` holds the lot in each cell of the best load, or NONE.
+    """
+    state = bay.state[0]
+    state.work = 0
+    while state.work < work and state.iterations < iterations:
+        if state.phase == NONE:
+            _begin_iteration(bay)
+        elif state.phase != CENTRE:
+            _step(bay, limits)
+        elif _conclude(bay, limits, masses, best):
+            state.iterations += 1
+            state.phase, state.hasty = NONE, False
+    return int(state.work)
+
+
+@entry
+def start_from(bay: Bay, lots: Table, columns: Table) -> None:
+    """In place of the next construction, stack these boxes in turn, each on its column or the next that takes it."""
+    _begin_iteration(bay)
+    for box in range(len(lots)):
+        for distance in range(min(len(bay.height), NEARBY_COLUMNS)):
+            column = (columns[box] + distance) % len(bay.height)
+            if bay.height[column] < bay.state[0].levels and may_top(bay, column, lots[box]):
+                top(bay, column, lots[box])
+                break
+    _end_construction(bay)

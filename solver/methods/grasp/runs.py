@@ -1,0 +1,153 @@
+"""A run of GRASP: some iterations under one random draw of the deformation."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from estiba.solver.core.records import CARGO, NONE, X1
+from estiba.solver.layout import Layout, balance_limits
+from estiba.solver.methods.grasp.bay import BASE, SLOPE, STATE, WORST, Bay
+from estiba.solver.methods.grasp.loop import advance, start_from
+from estiba.solver.methods.grasp.model import Grid, Model
+from estiba.solver.methods.pieces import pieces_of, to_layout
+from estiba.solver.problem import Floats, Ints
+
+STEP_WORK = 200_000
+LARGE = 500  # boxes, beyond which a first load is handed in before any local search
+# A trace of deformation, so that where the cargo gives none, stage 1 still moves strong boxes down and makes room.
+TRACE = 1e-6
+
+
+@dataclass(frozen=True)
+class Stowage:
+    """The best load of a run."""
+
+    model: Model
+    grid: Grid
+    stacks: Ints  # [column, level]: a lot, or NONE
+
+    def layout(self) -> Layout:
+        column, level = np.nonzero(self.stacks >= 0)
+        place = np.column_stack([*np.divmod(column, self.grid.shape[1]), level])
+        near = place * self.grid.size + [*self.grid.origin, 0]
+        pieces = np.column_stack([near, near + self.grid.size, self.model.cargo[self.stacks[column, level]]])
+        return to_layout(self.model.problem, self.model.hold, pieces)
+
+    def space_used(self, drawn: Floats) -> float:
+        """The paper's objective (equation 2): the volume of the deformed boxes, in percent of the container's."""
+        dx, dy, dz = self.grid.size
+        height = np.count_nonzero(self.stacks >= 0) * float(dz) - float(
+            self.model.deformation(self.stacks, drawn).sum()
+        )
+        return 100 * height * (dx * dy * self.model.problem.step**3 / self.model.hold.volume)
+
+    def levels(self) -> tuple[object, ...]:
+        """Equal for loads that have the same cargo on each level, standing the same way up."""
+        cargo = np.where(self.stacks >= 0, self.model.cargo[self.stacks], NONE)
+        return self.grid.size, np.sort(cargo, axis=0).tobytes()
+
+
+class _GridSearch:
+    """The kernels' arrays for one orientation of the boxes."""
+
+    def __init__(self, model: Model, grid: Grid, alpha: float, lightens: bool) -> None:
+        problem, (walls, rows, levels) = model.problem, grid.shape
+        self.model, self.grid = model, grid
+        self.state = state = np.zeros(1, STATE)
+        state["shape"], state["size"], state["origin"] = (walls, rows), grid.size[:2], grid.origin
+        state["levels"], state["payload"], state["alpha"] = levels, model.hold.payload, alpha
+        state["most_boxes"] = boxes = min(model.most_boxes, grid.cells)
+        state["lightens"] = lightens and model.weight @ model.stock > model.hold.payload
+        state["by_weight"], state["hasty"] = problem.rules.no_heavier_on_lighter, boxes > LARGE
+        state["must_balance"] = problem.is_balanced(model.hold)
+        limit = np.where(model.max_load > 0, model.max_load, -1.0)
+        lots = np.column_stack([model.weight, limit, model.worth, problem.fragile[model.cargo]])
+        cells, height = np.zeros((walls * rows, levels), np.int64), np.zeros(walls * rows, np.int64)
+        squash = np.zeros((*model.least.shape, 3))
+        self.bay = Bay(state, lots, squash, model.stock.copy(), cells, height, np.zeros((walls * rows, 4)))
+        self.best = np.full_like(cells, NONE)
+        self._limits, self._masses = balance_limits(problem, model.hold), np.zeros(max(walls, rows))
+        order = np.argsort(-model.worth)
+        self.most_worth = float(
+            np.diff(np.minimum(np.cumsum(model.stock[order]), boxes), prepend=0) @ model.worth[order]
+        )
+
+    def begin(self, drawn: Floats, seed: int) -> None:
+        model, squash, height = self.model, self.bay.squash, self.grid.size[2]
+        strength = np.where(model.max_load > 0, np.maximum(model.max_load, 1e-200), np.inf)[:, None]
+        squash[:, :, BASE] = (model.least + drawn) / height
+        squash[:, :, SLOPE] = ((model.most - model.least) / height + TRACE) / strength
+        squash[:, :, WORST] = (model.most + drawn) / height
+        for name in ("iterations", "best_worth", "best_loss"):
+            self.state[name] = 0
+        self.state["rng"], self.state["phase"] = seed, NONE
+        self.best[:] = NONE
+
+    @property
+    def merit(self) -> tuple[float, float]:
+        return float(f"{self.state['best_worth'][0]:.12g}"), -float(self.state["best_loss"][0])
+
+    @property
+    def iterations(self) -> int:
+        return int(self.state["iterations"][0])
+
+    def advance(self, iterations: int) -> int:
+        return advance(self.bay, self._limits, self._masses, self.best, iterations, STEP_WORK)
+
+
+class Runs:
+    """One run at a time. Each orientation that could match the best load so far gets the run's iterations."""
+
+    def __init__(self, model: Model, rng: np.random.Generator, alpha: float, lightens: bool) -> None:
+        self.model, self._rng = model, rng
+        self._searches = [_GridSearch(model, grid, alpha, lightens) for grid in model.grids]
+        self.begin()
+
+    def begin(self) -> None:
+        """Draw the deformation anew, and forget the last run."""
+        self.drawn = self.model.draw(self._rng)
+        for search in self._searches:
+            search.begin(self.drawn, int(self._rng.integers(2**63)))
+
+    def iterate(self, iterations: int) -> Iterator[int]:
+        """Bring the run up to a number of iterations, yielding the work done every few milliseconds."""
+        while due := [search for search in self._searches if self._is_due(search, iterations)]:
+            for search in due:
+                if self._is_due(search, iterations):
+                    yield search.advance(iterations)
+
+    def _is_due(self, search: _GridSearch, iterations: int) -> bool:
+        return search.iterations < iterations and search.most_worth * (1 + 1e-9) >= self.merit[0]
+
+    @property
+    def iterations(self) -> int:
+        return sum(search.iterations for search in self._searches)
+
+    @property
+    def merit(self) -> tuple[float, float]:
+        """Of the run's best load: its worth, then less than nothing by its deformation."""
+        return max(search.merit for search in self._searches)
+
+    def best(self) -> Stowage:
+        search = max(self._searches, key=lambda search: search.merit)
+        return Stowage(self.model, search.grid, search.best.copy())
+
+    def start_from(self, layout: Layout) -> None:
+        """Let a layout's pieces, each dropped on the nearest column, stand in for the next construction."""
+        model, pieces = self.model, pieces_of(layout)
+        pieces = pieces[np.argsort(pieces[:, 2], kind="stable")]
+        sizes = pieces[:, X1:CARGO] - pieces[:, :X1]
+        search = max(self._searches, key=lambda search: int((sizes == search.grid.size).all(axis=1).sum()))
+        grid = search.grid
+        place = ((pieces[:, :2] + sizes[:, :2] // 2 - grid.origin) // grid.size[:2]).clip(
+            0, np.array(grid.shape[:2]) - 1
+        )
+        # The nth piece of a cargo becomes that cargo's nth box, if the model has so many.
+        cargo, ends = pieces[:, CARGO], np.cumsum(model.stock)
+        by_cargo, nth = np.argsort(cargo, kind="stable"), np.empty_like(cargo)
+        nth[by_cargo] = np.arange(len(cargo)) - np.searchsorted(cargo[by_cargo], cargo[by_cargo])
+        first = np.append(0, ends)[np.searchsorted(model.cargo, cargo)]
+        lots = np.minimum(np.searchsorted(ends, first + nth, side="right"), len(ends) - 1)
+        known = model.cargo[lots] == cargo
+        start_from(search.bay, lots[known], (place[:, 0] * grid.shape[1] + place[:, 1])[known])
