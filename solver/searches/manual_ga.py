@@ -64,7 +64,7 @@ class ManualGa(Method):
             yield int(self.scratch.counts[WORK])
 
     def evaluate(self, guest: Genes) -> float:
-        """Decode and repair one chromosome, or with none evolve for a step. A load that beats all before is recorded."""
+        """Decode and repair a chromosome, or with none evolve for a step. A load that beats all before is kept."""
         population = self.population
         before = population.best_fitness[0]
         fitness = evolve(self.order, self.scratch, self.rates, population, guest, STEP_WORK)

@@ -11,7 +11,7 @@ from estiba.solver.methods.pieces import most_that_fit, turns_of
 from estiba.solver.problem import Floats, Hold, Ints, Problem
 
 TYPE, TURN, QUANTITY = range(3)  # columns of a chromosome, which has a row for each cargo, in loading order
-# Every space reaches the roof, so it has no Z1. That column holds how far the load sticks out in its strip of the width;
+# Every space reaches the roof, so its Z1 is free to hold how far the load sticks out in its strip of the width;
 FRONT = 5
 OWNER = 5  # or, in a spare space, the position of the gene that left it.
 SPACES, ROWS, SPARES, WORK = range(4)  # of Scratch.counts
