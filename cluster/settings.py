@@ -129,6 +129,8 @@ def _require_one_of(kind: str, name: str, known: Collection[str]) -> None:
 def _check_address(address: str, ray: bool) -> None:
     if not ray:
         raise InputError("an address names a Ray cluster, so it cannot go with running without Ray")
+    if address.startswith(("http://", "https://")):
+        raise InputError(f"{address} takes jobs, which `estiba submit` sends; to join a cluster, give its HOST:PORT")
     host, _, port = address.removeprefix("ray://").rpartition(":")
     if address != "auto" and not (host and "/" not in host and port.isdecimal() and int(port) < 2**16):
         raise InputError(f"a cluster's address is HOST:PORT (usually 6379), ray://HOST:PORT or auto, not {address!r}")

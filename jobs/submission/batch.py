@@ -1,0 +1,203 @@
+"""Many runs in one job. Each is a Ray task with islands on threads, so Ray queues them, and retries a lost one."""
+
+import contextlib
+import logging
+import queue
+import signal
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, Literal
+
+import ray
+from ray.exceptions import RayError
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+from estiba.cluster.on_ray.relay import cause_of, living_nodes
+from estiba.cluster.threads import ThreadExecutor
+from estiba.instances.errors import InputError
+from estiba.jobs.interruption import catch_signals
+from estiba.jobs.observer import Observer
+from estiba.jobs.run import Run
+from estiba.jobs.store.storage import Storage
+from estiba.jobs.stored_run import CUT_SHORT
+from estiba.jobs.submission.manifest import ACCEPTED, Manifest, Task
+from estiba.jobs.submission.node import StoreFailure, open_shared_store, recall
+from estiba.jobs.submission.shipping import STOP_SECONDS
+from estiba.solver.compiling import ensure_compiled
+
+RETRIES = 5  # of a run whose process or node was lost
+POLL_SECONDS = 0.5
+NODE_CHECK_SECONDS = 60
+OUTAGE_SECONDS = 300  # how long a run waits for the store before it starts; else an outage would fail the whole queue
+
+
+@dataclass
+class Outcome:
+    kind: Literal["done", "skipped", "stopped", "bad input", "failed"]
+    detail: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+
+class Switch:
+    """The actor through which runs hear that the job is being stopped."""
+
+    def __init__(self) -> None:
+        self._is_off = False
+        self._begun: set[str] = set()
+
+    def is_off(self, run_id: str) -> bool:
+        if not self._is_off:
+            self._begun.add(run_id)
+        return self._is_off
+
+    def turn_off(self) -> set[str]:
+        """Returns the runs that have begun, and so have a plan to store."""
+        self._is_off = True
+        return self._begun
+
+
+def run_batch(manifest: Manifest) -> int:
+    open_shared_store(manifest)
+    ray.init(address="auto", log_to_driver=False, logging_level=logging.ERROR)
+    with catch_signals(signal.SIGINT, signal.SIGTERM) as interrupted:
+        nodes = {node: cores for node, cores in living_nodes().items() if cores}
+        common = replace(manifest, tasks=[], instances=[], rejected=[])
+        _check_nodes(common, list(nodes))
+        cores = manifest.cores or cores_for_each(len(manifest.tasks), list(nodes.values()))
+        print(ACCEPTED)
+        print(f"Runs: {len(manifest.tasks)}. Cores for each: {cores}, of {sum(nodes.values())} now in the cluster.")
+        if cores > max(nodes.values(), default=0):
+            print("Warning: no node has that many cores. The runs wait until the autoscaler adds one.")
+        tally = Counter({"bad input": len(manifest.rejected), "stopped": len(manifest.tasks)})
+        for number, (task, outcome) in enumerate(_outcomes(manifest, replace(common, cores=cores), interrupted), 1):
+            tally.update({"stopped": -1})
+            tally.update([outcome.kind])
+            for warning in outcome.warnings:
+                print(f"Warning: {task.label}: {warning}")
+            print(f"[{number}/{len(manifest.tasks)}] {task.run_id}  {task.label}: {outcome.kind}, {outcome.detail}")
+    for cause in manifest.rejected:
+        print(f"Not run: {cause}")
+    print("In all: " + ", ".join(f"{count} {kind}" for kind, count in tally.most_common() if count))
+    return 1 if tally["failed"] or tally["stopped"] else 2 if tally["bad input"] else 0
+
+
+def cores_for_each(runs: int, nodes: list[int]) -> int:
+    """The most with which all runs start at once and fill each node; one, if there are more runs than cores."""
+    shares = range(1, min(nodes, default=1) + 1)
+    fitting = [share for share in shares if sum(cores // share for cores in nodes) >= runs]
+    return max(fitting, default=1)
+
+
+def _check_nodes(common: Manifest, nodes: list[str]) -> None:
+    """Refuse the job now, rather than run by run, if some node cannot use the store."""
+    check: Any = ray.remote(num_cpus=0, max_retries=0)(_store_trouble)
+    answers = [
+        check.options(scheduling_strategy=NodeAffinitySchedulingStrategy(node, soft=False)).remote(common)
+        for node in nodes
+    ]
+    for answer in ray.wait(answers, num_returns=len(answers), timeout=NODE_CHECK_SECONDS)[0] if answers else ():
+        with contextlib.suppress(RayError):  # a node that has just gone
+            if trouble := ray.get(answer):
+                raise InputError(trouble)
+
+
+def _store_trouble(common: Manifest) -> str | None:
+    try:
+        open_shared_store(common)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def _outcomes(manifest: Manifest, common: Manifest, interrupted: Callable[[], bool]) -> Iterator[tuple[Task, Outcome]]:
+    """Queue every run, and yield each as it ends. Once interrupted, wait only for those that have begun."""
+    here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
+    switch_class: Any = ray.remote(Switch)
+    switch = switch_class.options(num_cpus=0, scheduling_strategy=here).remote()
+    perform: Any = ray.remote(num_cpus=common.cores, max_retries=RETRIES, scheduling_strategy="SPREAD")(_perform)
+    ended: queue.SimpleQueue[tuple[Task, Future[Outcome]]] = queue.SimpleQueue()
+    for task in manifest.tasks:
+        assert task.instance is not None
+        share = replace(common, tasks=[replace(task, instance=0)], instances=[manifest.instances[task.instance]])
+        perform.remote(share, switch).future().add_done_callback(partial(lambda *pair: ended.put(pair), task))
+    awaited, limit = {task.run_id for task in manifest.tasks}, None
+    while awaited and (limit is None or time.monotonic() < limit):
+        if limit is None and interrupted():
+            awaited &= ray.get(switch.turn_off.remote())
+            limit = time.monotonic() + STOP_SECONDS - 2
+        with contextlib.suppress(queue.Empty):
+            task, answer = ended.get(timeout=POLL_SECONDS)
+            if task.run_id in awaited:
+                awaited.remove(task.run_id)
+                error = answer.exception()
+                yield task, Outcome("failed", cause_of(error)) if error else answer.result()
+
+
+class _Notes(Observer):
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+
+def _perform(share: Manifest, switch: Any) -> Outcome:
+    """On a worker: the one run in this share of the manifest."""
+    notes = _Notes()
+    try:
+        outcome = _carry_out(share, switch, notes)
+    except Exception as error:
+        is_input = isinstance(error, InputError) and not isinstance(error, StoreFailure)
+        outcome = Outcome("bad input" if is_input else "failed", str(error) or type(error).__name__)
+    return replace(outcome, warnings=notes.warnings)
+
+
+def _carry_out(share: Manifest, switch: Any, notes: _Notes) -> Outcome:
+    [task] = share.tasks
+    storage = _await_store(share)
+    instance, settings, past = recall(task, share.instances, storage, address=None)
+    if past is not None and (past.is_complete or past.is_alive()):
+        return Outcome("skipped", "done before" if past.is_complete else "it is running elsewhere")
+    ensure_compiled(notes.announce, settings.islands or ())
+    if ray.get(switch.is_off.remote(task.run_id)):
+        return Outcome("stopped", "before it began")
+    threads = ThreadExecutor(share.cores, ray.get_runtime_context().get_node_id())
+    with _watching(switch, task.run_id) as interrupted:
+        run = Run(instance, settings, storage, notes, run_id=task.run_id, past=past, threads=threads)
+        result = run.carry_out(interrupted)
+    if result.store is None:
+        return Outcome("failed", "the store does not have it whole")
+    detail = f"{result.fill:.2f}% full" + (", carried on" if past else "")
+    return Outcome("stopped" if result.stop_reason in CUT_SHORT else "done", detail)
+
+
+def _await_store(share: Manifest) -> Storage:
+    limit = time.monotonic() + OUTAGE_SECONDS
+    while time.monotonic() < limit:
+        with contextlib.suppress(StoreFailure):
+            return open_shared_store(share, only_read=True)
+        time.sleep(5)
+    return open_shared_store(share, only_read=True)
+
+
+@contextlib.contextmanager
+def _watching(switch: Any, run_id: str) -> Iterator[Callable[[], bool]]:
+    """Yield a function that says, without waiting, whether the job is being stopped or has gone."""
+    is_over = threading.Event()
+
+    def watch() -> None:
+        with contextlib.suppress(RayError):
+            while not is_over.wait(POLL_SECONDS) and not ray.get(switch.is_off.remote(run_id)):
+                pass
+        is_over.set()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield is_over.is_set
+    finally:
+        is_over.set()

@@ -1,0 +1,43 @@
+"""A job, on the node where Ray starts it. What it prints is the job's log."""
+
+import os
+import signal
+from pathlib import Path
+
+from estiba.cluster.executor import ClusterError
+from estiba.instances.errors import InputError
+from estiba.jobs.checked_plan import InvalidPlanError
+from estiba.jobs.cli.progress import LiveProgress
+from estiba.jobs.interruption import catch_signals
+from estiba.jobs.run import Run
+from estiba.jobs.submission.manifest import ACCEPTED, Manifest
+from estiba.jobs.submission.node import open_shared_store, recall
+from estiba.solver.compiling import ensure_compiled
+
+
+def main() -> int:
+    """Returns the exit status, as `estiba solve` would."""
+    manifest = Manifest.read(Path.cwd())
+    try:
+        if manifest.is_batch:
+            from estiba.jobs.submission.batch import run_batch
+
+            return run_batch(manifest)
+        return _run_alone(manifest)
+    except (InputError, ClusterError, InvalidPlanError) as error:
+        print(f"Error: {error}")
+        return 2 if isinstance(error, InputError) else 1
+
+
+def _run_alone(manifest: Manifest) -> int:
+    """One run, with its islands all over the cluster."""
+    storage = open_shared_store(manifest)
+    [task] = manifest.tasks
+    instance, settings, past = recall(task, manifest.instances, storage, os.environ.get("RAY_ADDRESS") or "auto")
+    print(ACCEPTED)
+    progress = LiveProgress(settings)
+    ensure_compiled(progress.announce, settings.islands or ())
+    with catch_signals(signal.SIGINT, signal.SIGTERM) as interrupted:
+        result = Run(instance, settings, storage, progress, run_id=task.run_id, past=past).carry_out(interrupted)
+    print(f"Run {result.run_id} ended {result.fill:.2f}% full, after {result.seconds:.1f} s ({result.stop_reason})")
+    return 0 if result.store else 1

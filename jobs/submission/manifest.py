@@ -1,0 +1,39 @@
+"""What a job is to do. It travels as a JSON file, and holds no secret."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+FILE_NAME = "manifest.json"
+ACCEPTED = "The cluster has accepted the job."  # the line of its log after which the submitter may leave
+
+
+@dataclass(frozen=True)
+class Task:
+    """One run. If the store has it already, it is carried on, or skipped if nothing is left to do."""
+
+    run_id: str
+    label: str  # the input, and its place in the sweep
+    instance: int | None = None  # in the manifest's list; None for a run that is only to be resumed
+    settings: dict[str, Any] = field(default_factory=dict)  # for a resumed run, the `time` or `epochs` to add
+
+
+@dataclass(frozen=True)
+class Manifest:
+    job: str
+    store: str
+    tasks: list[Task]
+    instances: list[str] = field(default_factory=list)  # as JSON
+    is_batch: bool = False
+    cores: int | None = None  # for each run of a batch
+    rejected: list[str] = field(default_factory=list)  # why some inputs became no task
+    environment: dict[str, str] = field(default_factory=dict)  # for a cluster that does not set these itself
+
+    def write(self, folder: Path) -> None:
+        (folder / FILE_NAME).write_text(json.dumps(self, default=vars))
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest":
+        data = json.loads((folder / FILE_NAME).read_text())
+        return cls(**data | {"tasks": [Task(**task) for task in data["tasks"]]})

@@ -1,0 +1,132 @@
+"""From the inputs that the user names to the runs of a job."""
+
+import hashlib
+import json
+import os
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from estiba.cluster.mix import choose_searches
+from estiba.cluster.settings import Settings, random_seed
+from estiba.instances.errors import InputError
+from estiba.instances.instance import Instance, stop_order
+from estiba.instances.reading import count_instances, read
+from estiba.instances.writing import instance_json
+from estiba.jobs.store.storage import Storage
+from estiba.jobs.stored_run import StoredRun, find_run, new_run_id
+from estiba.jobs.submission.manifest import Task
+from estiba.jobs.submission.sweep import MOST_RUNS
+from estiba.solver.problem import Problem
+
+BATCH_PREFIX = "batch-"
+READING_THREADS = 8
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One way to run every input."""
+
+    label: str
+    reading: Mapping[str, Any]  # the keywords of `read`
+    settings: Settings
+    is_seeded: bool
+
+
+@dataclass
+class Work:
+    is_batch: bool
+    tasks: dict[str, Task] = field(default_factory=dict)  # by run id
+    instances: list[str] = field(default_factory=list)
+    rejected: list[str] = field(default_factory=list)
+
+
+def plan_work(inputs: Sequence[str], variants: Sequence[Variant], own_files: Collection[str], salt: str) -> Work:
+    """A task for each input and variant. A bad input is rejected alone, unless there is no good one.
+
+    The id of a run in a batch follows from what it does, and the `salt`, so a batch that is sent again finds its runs.
+    """
+    skipped = {os.path.realpath(path) for path in own_files}
+    sources = list(dict.fromkeys(source for name in inputs for source in _sources(name, skipped)))
+    if len(sources) * len(variants) > MOST_RUNS:
+        raise InputError(f"that makes {len(sources) * len(variants):,} runs, and a job takes at most {MOST_RUNS:,}")
+    work = Work(is_batch=sources != [inputs[0]] or any(variant.label for variant in variants))
+    readings: dict[str, list[Variant]] = {}
+    for variant in variants:
+        readings.setdefault(json.dumps(variant.reading), []).append(variant)
+    for source in sources:
+        for alike in readings.values():
+            try:
+                _add_tasks(work, source, read(source, **alike[0].reading), alike, salt)
+            except InputError as error:
+                work.rejected.append(_naming(source, error) if work.is_batch else str(error))
+    work.rejected = list(dict.fromkeys(work.rejected))
+    if not work.tasks:
+        others = f" (and {len(work.rejected) - 1} more; no input is left to run)" if work.rejected[1:] else ""
+        raise InputError(work.rejected[0] + others)
+    return work
+
+
+def stored_runs(storage: Storage, run_ids: Collection[str]) -> list[StoredRun]:
+    """Those of a batch's runs that the store has."""
+    found = (key.removeprefix("runs/").partition(".")[0] for key in storage.find("runs", BATCH_PREFIX))
+    with ThreadPoolExecutor(READING_THREADS) as pool:
+        runs = pool.map(lambda run_id: find_run(storage, run_id), [run_id for run_id in found if run_id in run_ids])
+        return [run for run in runs if run is not None]
+
+
+def _sources(name: str, skipped: Collection[str]) -> Iterator[str]:
+    """Each instance that an input names: all files within a folder, and all instances of a file."""
+    if os.path.isdir(name):
+        files = [source for path in _files(Path(name), set(skipped)) for source in _sources(str(path), skipped)]
+        if not files:
+            raise InputError(f"{name}: the folder holds no input")
+        yield from files
+        return
+    try:
+        # A pipe can be read only once.
+        count = count_instances(name) if os.path.isfile(name) or not os.path.exists(name) else 1
+    except InputError:
+        count = 1  # reading it gives the cause, or succeeds with the options
+    yield from [f"{name}:{number}" for number in range(1, count + 1)] if count > 1 else [name]
+
+
+def _files(folder: Path, seen: set[str]) -> Iterator[Path]:
+    seen.add(os.path.realpath(folder))
+    try:
+        paths = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+    for path in paths:
+        # Office programs keep a file named ~$... beside one that is open.
+        if not path.name.startswith((".", "~$")) and os.path.realpath(path) not in seen:
+            yield from _files(path, seen) if path.is_dir() else [path]
+
+
+def _add_tasks(work: Work, source: str, instance: Instance, variants: Sequence[Variant], salt: str) -> None:
+    if work.is_batch and instance.name is None:  # else the store could not tell the orders apart
+        instance = instance.model_copy(update={"name": os.path.basename(source)})
+    problem, text = Problem(instance, stop_order(instance)), instance_json(instance)
+    work.instances.append(text)
+    for variant in variants:
+        label = f"{source} {variant.label}".rstrip()
+        try:
+            choose_searches(problem, variant.settings, cores=1)
+        except InputError as error:
+            work.rejected.append(f"{label}: {error}")
+            continue
+        settings = asdict(variant.settings) | {"seed": variant.settings.seed if variant.is_seeded else None}
+        # Options at their defaults stay out, so that a version with more of them gives the same id.
+        usual = asdict(Settings()) | {"seed": None, "ray": settings["ray"]}
+        chosen = {name: value for name, value in settings.items() if value != usual[name]}
+        identity = json.dumps([os.path.basename(source), text, chosen, salt], sort_keys=True)
+        run_id = BATCH_PREFIX + hashlib.sha256(identity.encode()).hexdigest()[:16] if work.is_batch else new_run_id()
+        if not variant.is_seeded:
+            settings["seed"] = random_seed()
+        work.tasks.setdefault(run_id, Task(run_id, label, len(work.instances) - 1, settings))
+
+
+def _naming(source: str, error: InputError) -> str:
+    return str(error) if str(error).startswith(source) else f"{source}: {error}"

@@ -1,0 +1,69 @@
+"""The table `submissions`. The submitter writes a job's rows, and the cluster must find them before it starts.
+
+That proves that both see one store, which no address can: a tunnel makes a far cluster look local.
+"""
+
+import contextlib
+import socket
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psutil
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from estiba.instances.errors import InputError
+from estiba.instances.s3 import is_s3
+from estiba.jobs.store.storage import Storage
+from estiba.jobs.store.tables import TEXT, file_key
+from estiba.jobs.submission.manifest import Manifest
+
+# Unlike the other tables, this has a file for each job, and not for each run.
+SCHEMA = pa.schema({"run_id": TEXT, "job": TEXT, "input": TEXT})
+ADVICE = "Give --store s3://bucket/prefix, or a folder that this machine and every node share"
+OWN_DISKS = {"apfs", "btrfs", "ext2", "ext3", "ext4", "f2fs", "hfs", "overlay", "tmpfs", "xfs", "zfs"}
+
+
+def refuse_private_folder(storage: Storage, url: str) -> None:
+    """Spare the upload where the answer is plain: the folder is on this machine's disk, and the cluster is not."""
+    if not is_s3(storage.uri) and _file_system(Path(storage.uri)) in OWN_DISKS and not is_this_machine(url):
+        raise InputError(f"the store {storage.uri} is on this machine, and the cluster at {url} is not. {ADVICE}")
+
+
+def write_receipt(storage: Storage, manifest: Manifest) -> None:
+    rows = [{"run_id": task.run_id, "job": manifest.job, "input": task.label} for task in manifest.tasks]
+    key = file_key("submissions", manifest.job)
+    sink = pa.BufferOutputStream()
+    pq.write_table(pa.Table.from_pylist(rows, SCHEMA), sink, compression="zstd")
+    try:
+        storage.write(key, bytes(sink.getvalue()))
+        storage.read(key)
+    except OSError as error:
+        raise InputError(f"cannot use the store {storage.uri}: {error.strerror or error}") from None
+
+
+def confirm_receipt(storage: Storage, job: str, only_read: bool) -> None:
+    """On a node. Raises InputError for another store than the submitter's, and OSError for one that fails."""
+    key = file_key("submissions", job)
+    try:
+        content = storage.read(key)
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(
+            f"the node {socket.gethostname()} does not see the store {storage.uri} that the submitter sees, so the "
+            f"results could not be read afterwards. {ADVICE}"
+        ) from None
+    if not only_read:
+        storage.write(key, content)
+
+
+def is_this_machine(url: str) -> bool:
+    own = {found.address.partition("%")[0] for addresses in psutil.net_if_addrs().values() for found in addresses}
+    with contextlib.suppress(OSError, ValueError):
+        named = {str(found[4][0]) for found in socket.getaddrinfo(urlsplit(url).hostname, None)}
+        return any(address in own or address.startswith("127.") or address == "0.0.0.0" for address in named)
+    return False
+
+
+def _file_system(folder: Path) -> str:
+    mounts = [mount for mount in psutil.disk_partitions(all=True) if folder.resolve().is_relative_to(mount.mountpoint)]
+    return str(max(reversed(mounts), key=lambda mount: len(mount.mountpoint)).fstype) if mounts else ""

@@ -1,0 +1,36 @@
+"""A job's first step. It imports only what Ray brings, so that it can say what else the cluster lacks."""
+
+import sys
+from importlib import metadata
+
+from packaging.requirements import Requirement
+
+LEAST_PYTHON = (3, 11)
+LACKS_PACKAGES = 3  # the exit status of a job that must be sent again with its dependencies
+
+
+def lacking(requirements: list[str]) -> list[str]:
+    def is_met(needed: Requirement) -> bool:
+        if needed.marker is not None and not needed.marker.evaluate():
+            return True
+        try:
+            return needed.specifier.contains(metadata.version(needed.name), prereleases=True)
+        except metadata.PackageNotFoundError:
+            return False
+
+    return [line for line in requirements if not is_met(Requirement(line))]
+
+
+def main() -> None:
+    if sys.version_info < LEAST_PYTHON:
+        sys.exit(f"Error: the cluster runs Python {sys.version.split()[0]}, and estiba needs 3.11 or later")
+    if missing := lacking(metadata.requires("estiba") or []):
+        print(f"The cluster lacks {', '.join(missing)}")
+        sys.exit(LACKS_PACKAGES)
+    from estiba.jobs.submission.job import main as carry_out
+
+    sys.exit(carry_out())
+
+
+if __name__ == "__main__":
+    main()
