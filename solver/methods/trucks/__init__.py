@@ -1,0 +1,1 @@
+"""Loading a truck for several customers: the methods of Ulloa (2022) and Anabalón."""
