@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from estiba.instances.errors import InputError
+from estiba.instances.s3 import is_s3, read_object
 
 FilePath = str | os.PathLike[str]
 
@@ -19,7 +20,9 @@ MARKS = (
 
 
 def read_bytes(path: FilePath, limit: int) -> bytes:
-    """The content of a file or a pipe, of which no more than the limit is ever read."""
+    """The content of a file, a pipe or an S3 object, of which no more than the limit is ever read."""
+    if is_s3(os.fspath(path)):
+        return read_object(os.fspath(path), limit)
     try:
         with open(path, "rb") as file:
             content = file.read(limit + 1)
@@ -30,13 +33,18 @@ def read_bytes(path: FilePath, limit: int) -> bytes:
     return content
 
 
-def decode(content: bytes, origin: FilePath) -> str:
-    """Unicode text in any of its encodings, with or without a byte order mark."""
+def unicode_encoding(content: bytes) -> str:
+    """The encoding that the content has, if it is Unicode text."""
     encoding = next((name for marks, name in MARKS if content.startswith(marks)), "utf-8-sig")
     if encoding == "utf-8-sig" and content[:2].count(0) == 1:
-        encoding = "utf-16-le" if content[0] else "utf-16-be"
+        return "utf-16-le" if content[0] else "utf-16-be"
+    return encoding
+
+
+def decode(content: bytes, origin: FilePath) -> str:
+    """Unicode text in any of its encodings, with or without a byte order mark."""
     try:
-        text = content.decode(encoding)
+        text = content.decode(unicode_encoding(content))
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(f"{origin}: line {line}: is not Unicode text; save the file as UTF-8") from None

@@ -1,8 +1,9 @@
 """From whatever the user names to a validated instance."""
 
+import logging
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ from estiba.instances.instance import Container, Instance
 from estiba.instances.limits import MAX_ENTRIES, MAX_INPUT_BYTES
 from estiba.instances.model import shown, validated
 from estiba.instances.overrides import with_containers, with_rules, with_units
+from estiba.instances.packing_lists import NoTableError, PackingList, is_packing_list, read_packing_list
+from estiba.instances.packing_lists.choices import Choices, column_choices
 
 _BUILT_IN = re.compile(r"BR([0-9]{1,9})", re.IGNORECASE)
 _NUMBERED = re.compile(r"(.+):(-?[0-9]{1,9})", re.DOTALL)
@@ -38,19 +41,38 @@ def read(
     balance_width: float | None = None,
     length_unit: str | None = None,
     weight_unit: str | None = None,
+    columns: Mapping[str, str] | Sequence[str] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    notify: Callable[[str], object] | None = None,
 ) -> Instance:
     """Read an instance, or raise InputError with the place and the cause.
 
-    `source` is a JSON file, `FILE:N` for the Nth instance of a benchmark file, a built-in name such as `BR7:1`, or
-    the instance itself, as a dict or an `Instance`. `containers` replace the input's own, and are presets or sizes
-    such as `"40HC"` and `"450x210x200:1"`. The units are for an input that names none. The rest override the input.
+    `source` is a JSON file or a packing list, by path or `s3://` address; `FILE:N` for the Nth instance of a benchmark
+    file; a built-in name such as `BR7:1`; or the instance itself, as a dict or an `Instance`. `containers` replace the
+    input's own, and are presets or sizes such as `"40HC"` and `"450x210x200:1"`. The units are for an input that names
+    none. `goal` and the rules override the input.
+
+    `columns`, such as `{"quantity": "CTNS"}`, `sheet`, `decimal` (`"point"` or `"comma"`) and `encoding` settle a
+    packing list that is ambiguous. `notify` is called with one line on what was read from it and what was skipped;
+    by default that is a warning of the logger `estiba`.
     """
+    with_units({}, "options", length_unit=length_unit, weight_unit=weight_unit)
+    choices = Choices(column_choices(columns), sheet, decimal, encoding, length_unit, weight_unit)
+    document: dict[str, Any] | PackingList
     if isinstance(source, Mapping | Instance):
-        origin, data = "instance", dict(source)
+        origin, document = "instance", dict(source)
     else:
         origin = os.fspath(source)
-        data = _chosen(origin)
-    data = with_units(data, origin, length_unit=length_unit, weight_unit=weight_unit)
+        document = _chosen(origin, choices)
+    if isinstance(document, PackingList):
+        if not containers:
+            raise InputError(f"{origin}: a packing list names no container; give one, as in --container 40HC")
+        data = document.data
+    else:
+        choices.require_none(origin)
+        data = with_units(document, origin, length_unit=length_unit, weight_unit=weight_unit)
     data = with_containers(data, [containers] if isinstance(containers, str | Container) else containers or [])
     data = with_rules(
         data,
@@ -61,7 +83,10 @@ def read(
         balance_length=balance_length,
         balance_width=balance_width,
     )
-    return validated(Instance, data if goal is None else data | {"goal": goal}, origin)
+    instance = validated(Instance, data if goal is None else data | {"goal": goal}, origin)
+    if isinstance(document, PackingList):
+        (notify or logging.getLogger("estiba").warning)(document.summary)
+    return instance
 
 
 def count_instances(source: FilePath) -> int:
@@ -70,7 +95,7 @@ def count_instances(source: FilePath) -> int:
     if (group := _built_in_class(path)) is not None:
         br.generate(group, 1)  # refuses a class that does not exist
         return br.INSTANCES_PER_CLASS
-    return len(_documents(path))
+    return 1 if is_packing_list(path, b"") else len(_documents(path, Choices()))
 
 
 def _built_in_class(path: str) -> int | None:
@@ -78,7 +103,7 @@ def _built_in_class(path: str) -> int | None:
     return int(match[1]) if match and not os.path.isfile(path) else None
 
 
-def _chosen(source: str) -> dict[str, Any]:
+def _chosen(source: str, choices: Choices) -> dict[str, Any] | PackingList:
     """The plain data of the one instance that `source` names. A file whose own name ends in `:N` goes first."""
     numbered = None if os.path.exists(source) else _NUMBERED.fullmatch(source)
     path, number = (numbered[1], int(numbered[2])) if numbered else (source, 1)
@@ -86,21 +111,29 @@ def _chosen(source: str) -> dict[str, Any]:
         if not numbered:
             raise InputError(f"{source}: say which instance, as in {source}:1")
         return br.generate(group, number)
-    documents = _documents(path)
+    documents = _documents(path, choices)
     if not numbered and len(documents) > 1:
         raise InputError(f"{path}: holds {len(documents)} instances; say which, as in {path}:1")
     if not 1 <= number <= len(documents):
         raise InputError(f"{path}: has no instance {number}; they are numbered from 1 to {len(documents)}")
     document = documents[number - 1]
-    if not isinstance(document, dict):
+    if not isinstance(document, dict | PackingList):
         raise InputError(f"{source}: must be an object with 'containers' and 'cargo', not {shown(document)}")
     return document
 
 
-def _documents(path: str) -> list[Any]:
+def _documents(path: str, choices: Choices) -> list[Any]:
     """Every instance in a file, as plain data. This is the one place that tells the formats apart."""
-    text = decode(read_bytes(path, MAX_INPUT_BYTES), path)
+    content = read_bytes(path, MAX_INPUT_BYTES)
     suffix = Path(path).suffix.lower()
+    if is_packing_list(path, content):
+        return [read_packing_list(content, path, choices)]
+    try:
+        text = decode(content, path)
+    except InputError as error:
+        if suffix in (".json", ".jsonl") or content.lstrip().startswith((b"{", b"[")):
+            raise
+        return _packing_list_or(error, content, path, choices)
     if suffix in (".json", ".jsonl") or text.lstrip().startswith(("{", "[")):
         require_modest_shape(text, path, MAX_JSON_OBJECTS)
         if suffix != ".jsonl":
@@ -115,4 +148,13 @@ def _documents(path: str) -> list[Any]:
     if len(first) in (1, 3) and all(word.isdecimal() for word in first):
         documents = read_thpack(lines) if len(first) == 1 else read_mpv(lines)
         return [{"name": f"{Path(path).stem}:{number}", **document} for number, document in enumerate(documents, 1)]
-    raise InputError(f"{path}: is neither a JSON instance nor a benchmark file in the thpack, MPV or Krebs format")
+    kinds = "a JSON instance, a packing list, nor a benchmark file in the thpack, MPV or Krebs format"
+    return _packing_list_or(InputError(f"{path}: is neither {kinds}"), content, path, choices)
+
+
+def _packing_list_or(error: InputError, content: bytes, path: str, choices: Choices) -> list[Any]:
+    """Excel calls its tab-separated files .txt, and a pipe has no extension at all."""
+    try:
+        return [read_packing_list(content, path, choices)]
+    except NoTableError:
+        raise error from None

@@ -4,6 +4,7 @@ import json
 import os
 from functools import cache
 from math import isfinite
+from pathlib import Path
 from typing import Any
 
 from estiba.instances.errors import InputError
@@ -14,8 +15,11 @@ from estiba.instances.instance import Instance
 from estiba.instances.limits import MAX_PLAN_BYTES
 from estiba.instances.model import Model, shown, validated
 from estiba.instances.plan import Load, Placement, Plan, Unplaced
+from estiba.instances.plan_tables import plan_csv, plan_xlsx
 
 COORDINATES = ("x", "y", "z", "dx", "dy", "dz")
+SEPARATORS = {".csv": ",", ".tsv": "\t"}
+UNWRITTEN_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".parquet", ".pdf", ".html")
 
 
 def instance_json(instance: Instance) -> str:
@@ -44,13 +48,32 @@ def plan_json(plan: Plan) -> str:
     return _document(members if plan.route is None else members | {"route": _compact(plan.route)})
 
 
-def write_plan(plan: Plan, path: FilePath) -> None:
-    """Write the plan as JSON. The file is never left half written."""
-    write_file(path, plan_json(plan).encode())
+def require_plan_writable(path: FilePath, source: str = "") -> None:
+    """Raise InputError now if `write_plan` could not write there later, or would replace the input."""
+    if os.path.isfile(path) and os.path.isfile(source) and os.path.samefile(path, source):
+        raise InputError(f"{path}: is the input; give the plan another name")
+    if (suffix := Path(path).suffix.lower()) in UNWRITTEN_SUFFIXES:
+        raise InputError(f"{path}: a plan is not written as {suffix}; end the name in .json, .csv, .tsv or .xlsx")
+    require_writable(path)
+
+
+def write_plan(plan: Plan, path: FilePath, instance: Instance | None = None) -> None:
+    """Write the plan as CSV, TSV or XLSX by its extension, or else as JSON. The file is never left half written.
+
+    With the instance, a table also gives each piece's weight and stop, and the units.
+    """
+    require_plan_writable(path)
+    suffix = Path(path).suffix.lower()
+    if suffix in SEPARATORS:
+        write_file(path, plan_csv(plan, instance, SEPARATORS[suffix]))
+    else:
+        write_file(path, plan_xlsx(plan, instance) if suffix == ".xlsx" else plan_json(plan).encode())
 
 
 def read_plan(path: FilePath) -> Plan:
     """Read a plan from a JSON file."""
+    if Path(path).suffix.lower() in (*SEPARATORS, ".xlsx"):
+        raise InputError(f"{path}: only a plan in JSON can be read; write one with --plan plan.json")
     return parse_plan(decode(read_bytes(path, MAX_PLAN_BYTES), path), os.fspath(path))
 
 

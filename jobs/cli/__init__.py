@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import Any
 
 import click
+from click.shell_completion import CompletionItem
 
 from estiba.instances.errors import InputError
 
@@ -13,7 +14,9 @@ COMMANDS = {
     "solve": ("estiba.jobs.cli.solve", "Find a loading plan and record the run."),
     "check": ("estiba.jobs.cli.check", "Say whether a plan keeps every rule."),
     "report": ("estiba.jobs.cli.report", "Draw a plan as a page to view and print."),
+    "instructions": ("estiba.jobs.cli.instructions", "Print a plan for loading by hand, with the voids to fill."),
     "convert": ("estiba.jobs.cli.convert", "Print an input as JSON, exactly as it was understood."),
+    "template": ("estiba.jobs.cli.template", "Write a packing list to fill in."),
     "submit": ("estiba.jobs.cli.submit", "Solve one input or many on a Ray cluster, as a job."),
     "jobs": ("estiba.jobs.cli.jobs", "Show the status or the log of a submitted job, or stop it."),
     "resume": ("estiba.jobs.cli.resume", "Carry an interrupted run on from its stored state."),
@@ -21,6 +24,7 @@ COMMANDS = {
     "rank": ("estiba.jobs.cli.rank", "Weigh the best plans of a run or an instance against each other."),
     "bench": ("estiba.jobs.cli.bench", "Run a benchmark, and set it beside the records."),
     "schema": ("estiba.jobs.cli.schema", "Print the JSON Schema of an instance or a plan."),
+    "completion": ("estiba.jobs.cli.completion", "Print the script that completes this command in a shell."),
 }
 
 
@@ -41,6 +45,11 @@ class LazyGroup(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        """A group would import every command to complete their names."""
+        names = [CompletionItem(name, help=line) for name, (_, line) in COMMANDS.items() if name.startswith(incomplete)]
+        return names + click.Command.shell_complete(self, ctx, incomplete)
 
     def invoke(self, ctx: click.Context) -> Any:
         """Run the subcommand, and turn whatever it raises into one message and an exit status."""
@@ -65,6 +74,7 @@ def main() -> None:
 
     \b
     Examples:
+      estiba solve packing-list.xlsx --container 40HC --html plan.html
       estiba solve order.json --plan plan.json
       estiba check order.json plan.json
       estiba convert BR7:1

@@ -14,8 +14,8 @@ FAULTS_SHOWN = 50
 
 
 @click.command("check")
-@click.argument("source", metavar="INPUT")
-@click.argument("plan_file", metavar="PLAN")
+@click.argument("source", metavar="INPUT", type=click.Path(readable=False))
+@click.argument("plan_file", metavar="PLAN", type=click.Path(readable=False))
 @input_options
 def command(source: str, plan_file: str, **options: Any) -> None:
     """Exit 0 if PLAN keeps every rule of INPUT, else exit 1 and name the rules and the pieces.

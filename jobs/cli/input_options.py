@@ -60,6 +60,21 @@ OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
         "--weight-unit",
         {"type": click.Choice(list(GRAMS)), "help": "The unit of weights, for an input that names none; else kg."},
     ),
+    "columns": (
+        "--column",
+        {
+            "multiple": True,
+            "metavar": "KEY=HEADING",
+            "help": "What a packing list's column holds, as in quantity=CTNS, total_weight=G.W. or ignore=Group. "
+            "May repeat.",
+        },
+    ),
+    "sheet": ("--sheet", {"metavar": "NAME", "help": "The sheet to read, if several hold a packing list."}),
+    "decimal": (
+        "--decimal",
+        {"type": click.Choice(["point", "comma"]), "help": "The decimal mark of numbers such as 1.200 in a list."},
+    ),
+    "encoding": ("--encoding", {"metavar": "NAME", "help": "The encoding of a CSV file.  [default: recognised]"}),
 }
 
 
@@ -74,4 +89,5 @@ def read_input(source: str, options: Mapping[str, Any]) -> "Instance":
     """Read the input as the options say. Other options of the command may be among them."""
     from estiba.instances.reading import read  # pydantic is slow to import, and --help does not need it
 
-    return read(source, **{keyword: options[keyword] for keyword in OPTIONS if keyword in options})
+    given = {keyword: options[keyword] for keyword in OPTIONS if keyword in options}
+    return read(source, notify=lambda summary: click.echo(summary, err=True), **given)

@@ -23,19 +23,21 @@ def output_options(command: Command) -> Command:
     """Add the options to a command, which takes them as `**options` and hands them to `Outputs`."""
     file = click.Path(path_type=Path)
     command = click.option("--html", "html_path", type=file, metavar="FILE", help="Write a report to print.")(command)
-    return click.option("--plan", "plan_path", type=file, metavar="FILE", help="Write the plan as JSON.")(command)
+    return click.option("--plan", "plan_path", type=file, metavar="FILE", help="Write the plan: JSON, CSV or XLSX.")(
+        command
+    )
 
 
 class Outputs:
     def __init__(self, options: Mapping[str, Any], source: str = "") -> None:
         """Refuses, before any search, a file that could not be written."""
-        from estiba.instances.writing import require_writable
+        from estiba.instances.writing import require_plan_writable
         from estiba.jobs.report.writing import require_report_path
 
         self._plan_path: Path | None = options["plan_path"]
         self._html_path: Path | None = options["html_path"]
         if self._plan_path is not None:
-            require_writable(self._plan_path)
+            require_plan_writable(self._plan_path, source)
         if self._html_path is not None:
             require_report_path(self._html_path, source, self._plan_path)
 
@@ -50,7 +52,7 @@ class Outputs:
         from estiba.jobs.summary import summary
 
         if self._plan_path is not None:
-            write_plan(result.plan, self._plan_path)
+            write_plan(result.plan, self._plan_path, instance)
         if self._html_path is not None:
             write_result_report(self._html_path, instance, result)
         click.echo(summary(instance, result, self._plan_path, self._html_path))

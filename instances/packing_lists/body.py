@@ -1,0 +1,154 @@
+"""Telling cargo from the totals, notes and repeated headers among it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from math import isclose
+
+from estiba.instances.limits import MAX_ENTRIES
+from estiba.instances.model import shown
+from estiba.instances.packing_lists.figures import figure, figures_in
+from estiba.instances.packing_lists.header import Column, names_sizes
+from estiba.instances.packing_lists.headings import SIZES, WEIGHTS, understand
+from estiba.instances.packing_lists.sheet import Row, text
+from estiba.instances.packing_lists.table import Table
+from estiba.instances.packing_lists.vocabulary import TOTALS, squeezed, tokens
+
+COUNTS = ("quantity", "goods")
+
+
+@dataclass
+class Total:
+    """A totals row. It sums either the cargo since the totals row before it, or all above it."""
+
+    row: Row
+    since: int  # the number of that row
+    blind: bool = False  # it even sums the sizes, so it says nothing of what a column means
+
+
+@dataclass
+class Body:
+    cargo: list[Row] = field(default_factory=list)
+    totals: list[Total] = field(default_factory=list)
+
+
+class _Sorter:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.body = Body()
+        self.sizes = table.all(*SIZES)
+        self.summed = table.all(*COUNTS, *WEIGHTS)
+        self.names = table.all("name")
+        # By column: the plain sum of all cargo so far, and of that since the last totals row.
+        self.sums = {column.index: [0.0, 0.0] for column in (*self.sizes, *self.summed)}
+
+    def add(self, row: Row) -> None:
+        sized = sum(len(figures_in(row[column.index])) for column in self.sizes)
+        counted = any(figure(row.cells.get(column.index, "")) for column in self.summed)
+        if self._is_total(row, sized, counted):
+            self.body.totals.append(Total(row, self.body.totals[-1].row.number if self.body.totals else 0, sized > 0))
+            self.table.note("skipped the totals in {rows}", [row])
+            for sums in self.sums.values():
+                sums[1] = 0
+        elif self._is_cargo(row, sized, counted):
+            self.body.cargo.append(row)
+            for index, sums in self.sums.items():
+                if found := figure(row.cells.get(index, "")):
+                    sums[:] = [so_far + max(found.readings.values()) for so_far in sums]
+        else:
+            self.table.note("skipped text in {rows}", [row])
+
+    def _is_total(self, row: Row, sized: int, counted: bool) -> bool:
+        labels = [cell for cell in row.cells.values() if isinstance(cell, str) and _mentions_total(cell)]
+        named = any(row[column.index] not in ("", *labels) for column in self.names)
+        if sized >= 3:  # cargo may well be called "Total Care", so the sums must bear the label out
+            pure = any(_only_says_total(label) for label in labels)
+            return bool(labels) and (pure or len(self.body.cargo) > 1) and self._sums_up(row, self.sizes)
+        if labels:
+            if any(_only_says_total(label) for label in labels) or not counted:
+                return counted or not sized
+            # "Total Lyon" is a subtotal, unless the row shares the cartons of the one above.
+            return not sized and not any(column.index in row.merged_from for column in self.summed)
+        return counted and not sized and not named and self._sums_up(row, self.summed)
+
+    def _sums_up(self, row: Row, columns: list[Column]) -> bool:
+        """Whether the row holds the sum of any of these columns."""
+        return any(
+            total > 0 and isclose(total, reading, rel_tol=1e-4)
+            for column in columns
+            if (found := figure(row.cells.get(column.index, "")))
+            for reading in found.readings.values()
+            for total in self.sums[column.index]
+        )
+
+    def _is_cargo(self, row: Row, sized: int, counted: bool) -> bool:
+        if len(row.cells) == 1 and any(column.index in row.cells for column in self.names) and not sized:
+            return False
+        if self.body.totals and self.body.totals[-1].row.number > self._last_cargo and sized < 2:
+            # Below the totals stand addresses and bank details, in any column.
+            return counted and any(column.index in row.cells for column in self.names) and self._names_goods(row)
+        filled = sum(self.table.cell(row, column) != "" for column in self.sizes)
+        return bool(sized or counted or filled >= 3)
+
+    @property
+    def _last_cargo(self) -> int:
+        return self.body.cargo[-1].number if self.body.cargo else 0
+
+    def _names_goods(self, row: Row) -> bool:
+        """A named and counted row without sizes is a mistake, unless it only describes the shipment."""
+        return not any(understand(text(row[column.index])).known for column in self.names)
+
+
+def sort_rows(table: Table, header: list[Row]) -> Body:
+    sorter = _Sorter(table)
+    repeats = [row.cells for row in header]
+    for row in table.rows:
+        if row.cells in repeats:
+            table.note("skipped the header again in {rows}", [row])
+            continue
+        if not any(figures_in(row[column.index]) for column in sorter.sizes) and names_sizes(row):
+            raise table.error(row, None, "starts a second table with other headings; give each a sheet of its own")
+        sorter.add(row)
+        if len(sorter.body.cargo) > MAX_ENTRIES:
+            raise table.error(row, None, f"is beyond the limit of {MAX_ENTRIES:,} rows of cargo")
+    if not sorter.body.cargo:
+        raise table.error(None, None, "has no rows of cargo below its header")
+    return sorter.body
+
+
+def _mentions_total(cell: str) -> bool:
+    words = tokens(cell[:80])
+    ends = {"".join(part) for count in (1, 2) for part in (words[:count], words[-count:])}
+    return bool(ends & TOTALS)
+
+
+def _only_says_total(cell: str) -> bool:
+    return squeezed(cell) in TOTALS or understand(cell).known
+
+
+class Sums:
+    """Sums of an amount of each row of cargo, to hold against the totals rows."""
+
+    def __init__(self, amounts: Iterable[tuple[Row, float]], totals: list[Total]) -> None:
+        rest = sorted(((row.number, amount) for row, amount in amounts), reverse=True)
+        self._above = {0: 0.0}
+        so_far = 0.0
+        for total in totals:
+            while rest and rest[-1][0] < total.row.number:
+                so_far += rest.pop()[1]
+            self._above[total.row.number] = so_far
+
+    def of(self, total: Total) -> tuple[float, float]:
+        """Of all above the totals row, and of those since the one before."""
+        above = self._above[total.row.number]
+        return above, above - self._above[total.since]
+
+    def agree(self, total: Total, stated: Iterable[float], tolerance: float = 0) -> bool:
+        return any(isclose(one, other, rel_tol=tolerance + 1e-9) for one in stated for other in self.of(total))
+
+
+def note_disagreement(table: Table, total: Total, column: Column, sums: Sums) -> None:
+    read = sums.of(total)[0]
+    table.note(
+        f"WARNING: the total of {shown(column.heading)} in row {total.row.number} is "
+        f"{text(total.row[column.index])}, but the rows above it add up to {read:.10g}"
+    )

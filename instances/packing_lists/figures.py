@@ -1,0 +1,71 @@
+"""Numbers as people type them: `12,5`, `1.234,5`, `2588.36 KGS`, `62*53*40`."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from estiba.instances.packing_lists.sheet import Cell
+
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+_LONGEST = 100
+_FIGURE = re.compile(
+    r"[$€£¥]? ?([-+]?(?:[0-9]|[.,][0-9])(?:[0-9.,]|[ '’](?=[0-9]{3}))*)(e[-+]?[0-9]{1,3})? ?(\D*)", re.I
+)
+_TIMES = re.compile(r" ?[*x×✕] ?", re.IGNORECASE)
+_WITH_MARK = {
+    mark: re.compile(
+        rf"[-+]?(?:[0-9]*|[1-9][0-9]{{0,2}}([{other} '’])[0-9]{{3}}(?:\1[0-9]{{3}})*)(?:\{mark}[0-9]*)?",
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+class Figure(NamedTuple):
+    readings: dict[str, float]  # by decimal mark; `1.200` has two that differ
+    suffix: str = ""  # a unit, or whatever else follows
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return len(set(self.readings.values())) > 1
+
+
+def figure(cell: Cell) -> Figure | None:
+    """The one number in a cell, if that is what it holds."""
+    if not isinstance(cell, str):
+        return Figure({".": cell, ",": cell})
+    match = _FIGURE.fullmatch(_narrow(cell)) if len(cell) <= _LONGEST else None
+    if not match:
+        return None
+    readings = {
+        mark: float(re.sub(rf"[^-0-9{mark}]", "", match[1]).replace(",", ".") + (match[2] or ""))
+        for mark, pattern in _WITH_MARK.items()
+        if pattern.fullmatch(match[1])
+    }
+    return Figure(readings, match[3].strip()) if readings else None
+
+
+def three_figures(cell: Cell) -> list[Figure] | None:
+    """The numbers of one size cell. A unit after the last alone is that of all three."""
+    if not isinstance(cell, str) or len(cell) > _LONGEST:
+        return None
+    figures = [figure(part) for part in _TIMES.split(_narrow(cell))]
+    found = [part for part in figures if part]
+    if not len(found) == len(figures) == 3:
+        return None
+    return found if found[0].suffix or found[1].suffix else [part._replace(suffix=found[2].suffix) for part in found]
+
+
+def figures_in(cell: Cell) -> list[Figure]:
+    single = figure(cell)
+    return [single] if single else three_figures(cell) or []
+
+
+def shown_mark(cells: Iterable[Cell]) -> str | None:
+    """The decimal mark that the cells show beyond doubt, if they show just one."""
+    marks = {mark for cell in cells for part in figures_in(cell) if len(part.readings) == 1 for mark in part.readings}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _narrow(cell: str) -> str:
+    return cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-")

@@ -1,0 +1,125 @@
+"""The table of a packing list: its cells as values, its errors, and a record of what was decided."""
+
+import shlex
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+
+from estiba.instances.errors import InputError
+from estiba.instances.model import shown
+from estiba.instances.packing_lists.choices import Choices
+from estiba.instances.packing_lists.figures import DECIMAL_MARKS, Figure, figure, shown_mark
+from estiba.instances.packing_lists.header import Column
+from estiba.instances.packing_lists.headings import SIZES
+from estiba.instances.packing_lists.sheet import Cell, Row, letters
+from estiba.instances.packing_lists.vocabulary import NOTHING
+
+ROWS_LISTED = 5
+
+
+class Table:
+    def __init__(self, origin: str, columns: list[Column], rows: list[Row], choices: Choices) -> None:
+        self.origin = origin
+        self.columns = columns
+        self.rows = rows  # all below the header
+        self.choices = choices
+        self.used: set[int] = set()
+        self._notes: dict[str, list[int]] = defaultdict(list)
+        self._marks: dict[int, str | None] = {}
+        filled = {index for row in rows for index in row.cells}
+        self.filled = [column for column in columns if column.index in filled]
+
+    def all(self, *roles: str) -> list[Column]:
+        """The columns with these roles that hold anything, the highest rank first."""
+        return sorted((c for c in self.filled if c.meaning.role in roles), key=lambda column: -column.meaning.rank)
+
+    def one(self, role: str, key: str | None = None) -> Column | None:
+        """The column for a role, even an empty one. `key` is what --column calls it."""
+        found = self.all(role) or [column for column in self.columns if column.meaning.role == role][:1]
+        for rival in found[1:]:
+            first = found[0]
+            if rival.meaning.rank == first.meaning.rank and any(r[rival.index] != r[first.index] for r in self.rows):
+                options = " or ".join(self.option(key or role, column) for column in (first, rival))
+                raise self.error(None, None, f"{first} and {rival} could both be the {key or role}; say {options}")
+        return found[0] if found else None
+
+    def cell(self, row: Row, column: Column | None) -> Cell:
+        """A dash, as people write for "none", counts as blank."""
+        if column is None:
+            return ""
+        self.used.add(column.index)
+        cell = row[column.index]
+        return "" if isinstance(cell, str) and cell.lower() in NOTHING else cell
+
+    def figure(self, row: Row, column: Column | None) -> Figure | None:
+        """None for a blank."""
+        cell = self.cell(row, column)
+        if (found := figure(cell)) is None and cell != "":
+            raise self.error(row, column, f"must be a number, not {shown(cell)}")
+        return found
+
+    def value(self, row: Row, column: Column, number: Figure) -> float:
+        if not number.is_ambiguous:
+            return next(iter(number.readings.values()))
+        if mark := self._mark(column):
+            return number.readings[mark]
+        point, comma = (f"{number.readings[mark]:.15g}" for mark in ".,")
+        raise self.error(
+            row,
+            column,
+            f"{shown(row[column.index])} is ambiguous; say --decimal point to read {point}, "
+            f"or --decimal comma to read {comma}",
+        )
+
+    def _mark(self, column: Column) -> str | None:
+        """The decimal mark that the column shows; else the user's; else, for a side, that of the other sides."""
+        if column.index not in self._marks:
+            sides = self.all(*SIZES) if column.meaning.role in SIZES else []
+            self._marks[column.index] = (
+                shown_mark(row[column.index] for row in self.rows)
+                or DECIMAL_MARKS.get(self.choices.decimal or "")
+                or shown_mark(row[side.index] for side in sides for row in self.rows)
+            )
+        return self._marks[column.index]
+
+    def place(self, row: Row | None, column: Column | None) -> str:
+        parts = ", ".join(str(part) for part in (row and f"row {row.number}", column) if part)
+        return f"{self.origin}: {parts}" if parts else self.origin
+
+    def error(self, row: Row | None, column: Column | None, cause: str) -> InputError:
+        return InputError(f"{self.place(row, column)}: {cause}")
+
+    def option(self, key: str, column: Column) -> str:
+        """The option that gives the column this role, ready to paste into a shell."""
+        alike = sum(column.heading in (other.heading, *other.parts) for other in self.columns)
+        name = column.heading if alike == 1 and 0 < len(column.heading) <= 60 else f"@{letters(column.index)}"
+        return f"--column {shlex.quote(f'{key}={name}')}"
+
+    def refuse_guesses(self, roles: Collection[str], *keys: str) -> None:
+        """Ask about a column whose heading comes close to one of the roles."""
+        for column in self.filled:
+            if column.meaning.guess in roles:
+                options = ", ".join(self.option(key, column) for key in keys or [column.meaning.guess])
+                raise self.error(
+                    None, column, f"is not a heading that is known; say {options} or {self.option('ignore', column)}"
+                )
+
+    def note(self, words: str, rows: Iterable[Row] = ()) -> None:
+        """Add to the summary. `{rows}` stands for all the rows of which these same words were noted."""
+        self._notes[words].extend(row.number for row in rows)
+
+    @property
+    def notes(self) -> list[str]:
+        return [words.replace("{rows}", listed(rows)) if rows else words for words, rows in self._notes.items()]
+
+
+def listed(numbers: Sequence[int]) -> str:
+    """Such as `rows 1-4, 9`."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    words = ", ".join(f"{first}-{last}" if last > first else f"{first}" for first, last in runs[:ROWS_LISTED])
+    more = sum(last - first + 1 for first, last in runs[ROWS_LISTED:])
+    return f"row{'s' * (len(set(numbers)) > 1)} {words}" + (f" and {more:,} more" if more else "")
