@@ -81,7 +81,7 @@ class Drawing:
             if lines:
                 self._marks.append(f'<path class="grid" d="{lines}"/>')
             if numbered:
-                self._label(str(step.number), _uncovered(rect, rects[index + 1 :]))
+                self._label(str(step.number), palette.classes(step.cargo), _uncovered(rect, rects[index + 1 :]))
 
     def centre(self, position: Sequence[float]) -> None:
         x, y = self.at(position[self.view.right], position[self.view.up])
@@ -116,7 +116,7 @@ class Drawing:
             for row in range(1, rows):
                 yield f"M{rect.left:.1f} {rect.top + row * stride:.1f}H{rect.right:.1f}"
 
-    def _label(self, text: str, room: Rect) -> None:
+    def _label(self, text: str, style: str, room: Rect) -> None:
         """In the largest size that fits, turned if need be."""
         width, height = room.right - room.left, room.bottom - room.top
         x, y = room.left + width / 2, room.top + height / 2
@@ -124,7 +124,9 @@ class Drawing:
             length = DIGIT_WIDTH * size * len(text) + 1
             if (level := length <= width and size <= height + 1) or (length <= height and size <= width + 1):
                 turn = "" if level else f' transform="rotate(-90 {x:.1f} {y:.1f})"'
-                self._marks.append(f'<text x="{x:.1f}" y="{y:.1f}" font-size="{size}"{turn}>{text}</text>')
+                self._marks.append(
+                    f'<text class="{style}" x="{x:.1f}" y="{y:.1f}" font-size="{size}"{turn}>{text}</text>'
+                )
                 return
 
 

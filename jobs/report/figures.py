@@ -56,4 +56,4 @@ class Units:
         return f"{number(cubed, 4 if cubed < 1 else 2)} {unit}³"
 
     def _named(self, figure: str) -> str:
-        return f"{figure} {self.length_unit}" if self.length_unit else figure
+        return f"{figure}\N{NO-BREAK SPACE}{self.length_unit}" if self.length_unit else figure

@@ -26,7 +26,9 @@ class Island:
 class History:
     def __init__(self, run: Row, islands: list[Row], progress: list[Row], migrations: list[Row]) -> None:
         self.run = run
-        progress = sorted((row for row in progress if row["island"] is not None), key=lambda row: row["seconds"])
+        self.first_fill = next((row["fill"] for row in progress if row["epoch"] == 0), None)
+        # The first construction is often so far below the rest that it would flatten the chart.
+        progress = sorted((row for row in progress if row["epoch"] > 0), key=lambda row: row["seconds"]) or progress
         taken = [row for row in migrations if row["accepted"]]
         fills = [row["fill"] for row in (*progress, *taken)] or [0]
         margin = max(0.05, 0.05 * (max(fills) - min(fills)))
@@ -67,7 +69,7 @@ class History:
             if y != level or row is reports[-1]:
                 moves.append(f"M{x} {y}" if level is None else f"H{x}V{y}")
             level = y
-        return "".join(moves)
+        return "".join([*moves, "h2"]) if moves else ""  # so that a single report shows too
 
     def _x(self, seconds: float) -> float:
         return round(LEFT + (RIGHT - LEFT) * float(seconds / self._seconds), 1)

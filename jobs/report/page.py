@@ -102,9 +102,7 @@ def _scene(sheets: list[Sheet], palette: Palette, units: Units) -> dict[str, Any
                 "boxes": _lengths(np.vstack([sheet.pieces.low, sheet.pieces.size]).T),
                 "cargo": [palette.cargo_index[sheet.pieces.cargo[kind].name] for kind in sheet.pieces.kind.tolist()],
                 "stepEnds": [step.end for step in sheet.steps],
-                "gaps": _lengths(
-                    [(gap.low, np.subtract(gap.high, gap.low)) for gap in sheet.gaps if sheet.remedy(gap) == "Fill"]
-                ),
+                "gaps": _lengths([(gap.low, np.subtract(gap.high, gap.low)) for gap in sheet.gaps if gap.fillable]),
             }
             for sheet in sheets
         ],

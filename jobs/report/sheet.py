@@ -13,9 +13,9 @@ from estiba.jobs.report.balance import axle_gauges, centre_gauges
 from estiba.jobs.report.colours import Palette
 from estiba.jobs.report.drawings import DOOR, SIDE, TOP, Drawing, Skyline
 from estiba.jobs.report.figures import Units
-from estiba.jobs.report.gaps import WIDEST_TO_FILL, Gap, allowance, find_gaps
+from estiba.jobs.report.gaps import Gap, allowance, find_gaps
 from estiba.jobs.report.steps import Step, loading_steps, stages
-from estiba.jobs.report.wording import gap_side, instructions
+from estiba.jobs.report.wording import dunnage_note, instructions
 
 PAGE_WIDTH = 640  # what drawings may fill, in their own units
 TALLEST = 170
@@ -65,11 +65,8 @@ class Sheet:
         contents = ((cargo, counts[kind]) for kind, cargo in enumerate(pieces.cargo))
         self.contents = sorted(contents, key=lambda entry: palette.cargo_index[entry[0].name])
 
-    def remedy(self, gap: Gap) -> str:
-        return "Fill" if gap.width <= WIDEST_TO_FILL * self.allowance else "Brace"
-
     def overview(self) -> list[Drawing]:
-        """The whole load from above and from the side, with its centre of gravity and the gaps to fill."""
+        """The whole load from above and from the side, with its centre of gravity."""
         scale = min(PAGE_WIDTH / self.inner[X], TALLEST / max(self.inner[Y:]))
         drawings = [Drawing(view, self.inner, scale) for view in (TOP, SIDE)]
         for drawing in drawings:
@@ -96,7 +93,7 @@ class Sheet:
                 from_door = Skyline(beside, Y, Z)
                 from_door.add(beside)
                 door.outline(from_door.corners(DOOR))
-            to_fill = [gap for step in steps for gap in gaps[step.number] if self.remedy(gap) == "Fill"]
+            to_fill = [gap for step in steps for gap in gaps[step.number] if gap.fillable]
             for drawing in (door, top, side):
                 for gap in to_fill:
                     if gap.axis != drawing.view.depth:
@@ -104,7 +101,7 @@ class Sheet:
                 drawing.steps(steps, self._palette, numbered=True)
             from_above.add(steps)
             from_side.add(steps)
-            lines = [Line(step, next(words), self._dunnage(gaps[step.number])) for step in steps]
+            lines = [Line(step, next(words), dunnage_note(gaps[step.number], self._units)) for step in steps]
             yield Stage(lines, [door, top, side], stacked)
 
     def _beside(self, steps: list[Step]) -> list[Step]:
@@ -125,19 +122,6 @@ class Sheet:
             door_scale = scale = min(PAGE_WIDTH / (width + 2 * shown), TALLEST / bore)
         top, side = (Drawing(view, self.inner, scale, (start, start + shown)) for view in (TOP, SIDE))
         return Drawing(DOOR, self.inner, door_scale), top, side, stacked
-
-    def _dunnage(self, gaps: list[Gap]) -> str:
-        """What to do about the gaps that one step makes, side by side."""
-        widths: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
-        for gap in gaps:
-            widths[self.remedy(gap), gap_side(gap)].append(gap.width)
-        notes = [
-            f"Fill {'up to ' if min(found) < max(found) else ''}{self._units.length(max(found))} {side}."
-            if remedy == "Fill"
-            else f"Brace {side}."
-            for (remedy, side), found in widths.items()
-        ]
-        return " ".join(notes)
 
 
 def _ranges(numbers: list[int]) -> str:

@@ -12,6 +12,7 @@ from estiba.jobs.report.steps import Step
 
 RECENT = 60  # steps searched for a neighbour; beyond them a measurement is easier to follow than a number
 MOST_NAMED = 3
+SIDES = {X: ("behind it", "toward the door"), Y: ("on its left", "on its right")}
 WALLS = {X: ("the front wall", "the door"), Y: ("the left wall", "the right wall")}
 
 
@@ -45,10 +46,23 @@ def gap_place(gap: Gap) -> str:
     return f"between {before} and {after}"
 
 
-def gap_side(gap: Gap) -> str:
-    """Where a gap lies, seen from the step that makes it."""
-    sides = ("toward the front", "toward the door") if gap.axis == X else ("on its left", "on its right")
-    return sides[gap.step == gap.before]
+def dunnage_note(gaps: list[Gap], units: Units) -> str:
+    """What to do about the gaps that one step makes. One that the step will close off must be seen to first."""
+    by_side: defaultdict[tuple[int, bool], list[Gap]] = defaultdict(list)
+    for gap in gaps:
+        by_side[gap.axis, gap.step == gap.before].append(gap)
+    notes = []
+    for (axis, beyond), found in sorted(by_side.items()):
+        side, widths = SIDES[axis][beyond], [gap.width for gap in found]
+        amount = f"{'up to ' if min(widths) < max(widths) else ''}{units.length(max(widths))}"
+        if all(gap.fillable for gap in found):
+            note = f"fill {amount} {side}."
+        else:
+            note = f"{'fill or ' if any(gap.fillable for gap in found) else ''}brace {side} ({amount} free)."
+        if axis == X and not beyond:
+            note = f"first {note}"
+        notes.append(note[0].upper() + note[1:])
+    return " ".join(notes)
 
 
 def _face_to_face(step: Step, other: Step, axis: int) -> bool:

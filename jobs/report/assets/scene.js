@@ -1,19 +1,22 @@
 "use strict";
 
 // Directions from the load to the camera. The axes are the plan's: x toward the door, y to the right, z up.
-const VIEWS = { corner: [0.8, -1, 0.62], door: [1, 0, 0.001], side: [0, -1, 0.001], top: [0, -0.001, 1] };
-const GAP_COLOUR = [0.85, 0.33, 0.05];
+const VIEWS = { corner: [0.62, -1, 0.48], door: [1, 0, 0.001], side: [0, -1, 0.001], top: [0, -0.001, 1] };
+const GAP_COLOUR = [0.8, 0.1, 0.05];
+const HALF_A_TICK = 0.00005; // lengths are exact to four places
 
-// Each box is one instance of a unit cube. Its edges are drawn in the shader, so a load of any size is one draw call.
-const BOX_SHADERS = {
+// Each block of like pieces is one instance of a unit cube, and the shader draws the lines between its pieces.
+// A load of any size is then one draw call, and light enough for a computer without a graphics card.
+const BLOCK_SHADERS = {
   vertexShader: `
-    attribute vec3 corner, size, tint;
+    attribute vec3 corner, size, piece, tint;
     varying vec2 onFace;
     varying vec3 shade;
     void main() {
-      onFace = uv;
+      vec3 offset = (position + 0.5) * size, cell = offset / piece;
+      onFace = normal.x != 0.0 ? cell.yz : normal.y != 0.0 ? cell.xz : cell.xy;
       shade = tint * dot(abs(normal), vec3(0.8, 0.91, 1.04));
-      gl_Position = projectionMatrix * modelViewMatrix * vec4(corner + (position + 0.5) * size, 1.0);
+      gl_Position = projectionMatrix * modelViewMatrix * vec4(corner + offset, 1.0);
     }`,
   fragmentShader: `
     uniform float opacity;
@@ -21,12 +24,32 @@ const BOX_SHADERS = {
     varying vec3 shade;
     void main() {
       vec2 pixel = fwidth(onFace);
-      vec2 toEdge = min(onFace, 1.0 - onFace) / pixel;
-      float edge = 1.0 - smoothstep(0.2, 1.1, min(toEdge.x, toEdge.y));
+      vec2 toEdge = abs(onFace - round(onFace)) / pixel;
+      float edge = 1.0 - smoothstep(0.1, 1.0, min(toEdge.x, toEdge.y));
       float strength = mix(0.6, 0.2, smoothstep(0.05, 0.35, max(pixel.x, pixel.y)));
       gl_FragColor = vec4(shade * (1.0 - strength * edge), opacity);
     }`,
 };
+
+/** The boxes with these indices as blocks. Neighbours in the order join when they are alike and share a whole face. */
+function blocksOf(boxes, indices, tintOf) {
+  const equal = (one, other) => Math.abs(one - other) < HALF_A_TICK;
+  const join = (block, next) => {
+    if (block.tint !== next.tint || block.piece.some((side, axis) => side !== next.piece[axis])) return false;
+    const apart = [0, 1, 2].filter((at) => !equal(block.corner[at], next.corner[at]) || !equal(block.size[at], next.size[at]));
+    const [axis] = apart;
+    if (apart.length !== 1 || !equal(block.corner[axis] + block.size[axis], next.corner[axis])) return false;
+    block.size[axis] += next.size[axis];
+    return true;
+  };
+  const blocks = [];
+  for (const index of indices) {
+    const piece = boxes.slice(6 * index + 3, 6 * index + 6);
+    blocks.push({ corner: boxes.slice(6 * index, 6 * index + 3), size: [...piece], piece, tint: tintOf(index) });
+    while (blocks.length > 1 && join(blocks.at(-2), blocks.at(-1))) blocks.pop();
+  }
+  return blocks;
+}
 
 /** One container and its pieces in 3D. It draws only when something has changed. */
 class LoadScene {
@@ -66,27 +89,23 @@ class LoadScene {
     new ResizeObserver(() => this.fitCanvas()).observe(canvas);
   }
 
+  /** Boxes that are not opaque show through the others. */
   static boxMesh(opacity) {
     const material = new THREE.ShaderMaterial({
-      ...BOX_SHADERS, uniforms: { opacity: { value: opacity } }, transparent: opacity < 1,
+      ...BLOCK_SHADERS, uniforms: { opacity: { value: opacity } }, transparent: opacity < 1, depthTest: opacity === 1,
     });
     return Object.assign(new THREE.Mesh(new THREE.InstancedBufferGeometry(), material), { frustumCulled: false });
   }
 
-  /** Give a mesh the boxes with these indices. */
-  static fill(mesh, boxes, indices, tintOf) {
+  static fill(mesh, blocks) {
     const geometry = new THREE.InstancedBufferGeometry().copy(new THREE.BoxGeometry());
-    const columns = {
-      corner: (index) => boxes.slice(6 * index, 6 * index + 3),
-      size: (index) => boxes.slice(6 * index + 3, 6 * index + 6),
-      tint: tintOf,
-    };
-    for (const [name, valueOf] of Object.entries(columns)) {
-      const values = new Float32Array(3 * indices.length);
-      indices.forEach((index, row) => values.set(valueOf(index), 3 * row));
+    for (const name of ["corner", "size", "piece", "tint"]) {
+      const values = new Float32Array(3 * blocks.length);
+      // What is loaded last is mostly nearest, and drawing it first saves shading what it hides.
+      blocks.forEach((block, row) => values.set(block[name], 3 * (blocks.length - 1 - row)));
       geometry.setAttribute(name, new THREE.InstancedBufferAttribute(values, 3));
     }
-    geometry.instanceCount = indices.length;
+    geometry.instanceCount = blocks.length;
     mesh.geometry.dispose();
     mesh.geometry = geometry;
   }
@@ -99,21 +118,19 @@ class LoadScene {
     this.world.scale.setScalar(scale);
     this.world.position.set(...load.size).multiplyScalar(-scale / 2);
     this.world.updateMatrixWorld();
-    LoadScene.fill(this.gaps, load.gaps, [...Array(load.gaps.length / 6).keys()], () => GAP_COLOUR);
+    LoadScene.fill(this.gaps, blocksOf(load.gaps, Array(load.gaps.length / 6).keys(), () => GAP_COLOUR));
     this.lookFrom(this.view);
   }
 
-  /** `indices` are the pieces that may show, in loading order. */
+  /** `indices` are the pieces to show, in loading order. */
   setPieces(indices, tintOf) {
     this.indices = indices;
-    LoadScene.fill(this.pieces, this.load.boxes, indices, tintOf);
+    LoadScene.fill(this.pieces, blocksOf(this.load.boxes, indices, tintOf));
     this.redraw();
   }
 
-  /** Show what is aboard after `count` pieces, and outline the pieces from `first` on. */
-  setProgress(count, first) {
-    const next = this.indices.findIndex((index) => index >= count);
-    this.pieces.geometry.instanceCount = next < 0 ? this.indices.length : next;
+  /** Draw a frame around the pieces from `first` up to `count`. */
+  outline(first, count) {
     this.marker.visible = first < count;
     for (let axis = 0; axis < 3 && first < count; axis++) {
       let [low, high] = [Infinity, -Infinity];
@@ -133,7 +150,7 @@ class LoadScene {
   }
 
   /** Stand just far enough away to see all eight corners. */
-  lookFrom(view, room = 0.86) {
+  lookFrom(view, room = 0.9) {
     [this.view, this.moved] = [view, false];
     const toward = new THREE.Vector3(...VIEWS[view]).normalize();
     const right = this.camera.up.clone().cross(toward).normalize();
@@ -170,8 +187,7 @@ class LoadScene {
     const ray = new THREE.Ray(origin, this.world.worldToLocal(through).sub(origin).normalize());
     const [box, hit] = [{ min: new THREE.Vector3(), max: new THREE.Vector3() }, new THREE.Vector3()];
     let [found, nearest] = [-1, Infinity];
-    for (let row = 0; row < this.pieces.geometry.instanceCount; row++) {
-      const index = this.indices[row];
+    for (const index of this.indices) {
       box.min.fromArray(this.load.boxes, 6 * index);
       box.max.fromArray(this.load.boxes, 6 * index + 3).add(box.min);
       if (ray.intersectBox(box, hit) && hit.distanceTo(origin) < nearest) [found, nearest] = [index, hit.distanceTo(origin)];

@@ -16,7 +16,7 @@ class Viewer {
     byId("back").onclick = () => this.goTo(this.load.stepEnds[this.stepOf(this.count - 1) - 1] ?? 0);
     byId("forward").onclick = () => this.goTo(this.nextEnd());
     byId("play").onclick = () => (this.timer ? this.pause() : this.play());
-    byId("show-gaps").onchange = () => this.showProgress(this.count);
+    byId("show-gaps").onchange = () => this.goTo(this.load.cargo.length);
     for (const button of byId("views").children) button.onclick = () => scene.lookFrom(button.dataset.view);
     for (const button of byId("colouring").children) button.onclick = () => this.colourBy(button.dataset.by);
     scene.canvas.onpointermove = (event) => this.describe(event.buttons ? null : event);
@@ -31,7 +31,6 @@ class Viewer {
     this.chosen.clear();
     this.scene.setLoad(this.load);
     this.fillLegend();
-    this.fillScene();
     this.goTo(this.load.cargo.length);
   }
 
@@ -41,7 +40,6 @@ class Viewer {
     for (const button of byId("colouring").children) button.setAttribute("aria-pressed", button.dataset.by === by);
     this.chosen.clear();
     this.fillLegend();
-    this.fillScene();
     this.showProgress(this.count);
   }
 
@@ -69,15 +67,9 @@ class Viewer {
     button.onclick = () => {
       if (!this.chosen.delete(group)) this.chosen.add(group);
       button.setAttribute("aria-pressed", this.chosen.has(group));
-      this.fillScene();
       this.showProgress(this.count);
     };
     return button;
-  }
-
-  fillScene() {
-    const pieces = [...this.load.cargo.keys()].filter((piece) => !this.chosen.size || this.chosen.has(this.groupOf(piece)));
-    this.scene.setPieces(pieces, (piece) => this.groupOf(piece).tint);
   }
 
   /** The index of the step that loads a piece. */
@@ -104,7 +96,9 @@ class Viewer {
     const { cargo, stepEnds } = this.load;
     const step = this.stepOf(count - 1);
     this.count = this.slider.value = count;
-    this.scene.setProgress(count, outlined ? (stepEnds[step - 1] ?? 0) : count);
+    const shown = [...Array(count).keys()].filter((piece) => !this.chosen.size || this.chosen.has(this.groupOf(piece)));
+    this.scene.setPieces(shown, (piece) => this.groupOf(piece).tint);
+    this.scene.outline(outlined ? (stepEnds[step - 1] ?? 0) : count, count);
     this.scene.showGaps(byId("show-gaps").checked && count === cargo.length);
     byId("count").textContent = `${figure(count)} of ${figure(cargo.length)} aboard`;
     if (count === 0) {

@@ -1,0 +1,59 @@
+import shutil
+from itertools import product
+
+import pytest
+
+from estiba import Load, Placement, Plan, Unplaced, read
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+FLAGS = (
+    *("--disable-gpu", "--disable-quic", "--no-first-run"),
+    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
+)
+
+
+@pytest.fixture(scope="session")
+def grid():
+    """Makes pieces in the solver's order: wall by wall, each from the floor up."""
+
+    def make(cargo, corner, size, counts):
+        (x, y, z), (dx, dy, dz), (deep, across, high) = corner, size, counts
+        cells = product(range(deep), range(high), range(across))
+        return [Placement(cargo, x + i * dx, y + j * dy, z + k * dz, dx, dy, dz) for i, k, j in cells]
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def delivery(grid):
+    """Makes a truck with two stops, two alike with kettles only, and a mast left behind. Any name can be replaced."""
+
+    def make(kettles="kettles", tiles="tiles", mast="mast", lyon="Lyon", truck="truck", name="Tuesday", why="too long"):
+        axles = [{"position": 400, "max_load": 900}, {"position": 0, "max_load": 1000}]
+        cargo = [
+            {"name": kettles, "length": 60, "width": 50, "height": 40, "quantity": 36, "weight": 10, "stop": "Nice"},
+            {"name": tiles, "length": 100, "width": 80, "height": 50, "quantity": 4, "weight": 70, "stop": lyon},
+            {"name": mast, "length": 900, "width": 10, "height": 10},
+        ]
+        container = {"name": truck, "length": 500, "width": 220, "height": 200, "max_weight": 2000, "axles": axles}
+        instance = read(
+            {"name": name, "length_unit": "cm", "containers": [container], "cargo": cargo}
+            | {"stops": [lyon, "Nice"], "rules": {"balance_width": 0.1}}
+        )
+        wall = grid(kettles, (0, 0, 0), (60, 50, 40), (1, 4, 3))
+        mixed = wall + grid(tiles, (60, 20, 0), (80, 100, 50), (1, 2, 2))
+        loads = tuple(Load(name=truck, placements=tuple(pieces)) for pieces in (mixed, wall, wall))
+        return instance, Plan(containers=loads, unplaced=(Unplaced(cargo=mast, quantity=1, reason=why),))
+
+    return make
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if path is None:
+        pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
