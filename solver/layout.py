@@ -41,12 +41,13 @@ def balance_limits(problem: Problem, hold: Hold) -> Floats:
 class Layout:
     """Grids of equal pieces, a row each (see `records.py`), in an order in which each follows what it rests on.
 
-    Under the `reach` rule that is also the loading order. A layout is never changed once made.
+    Under the `reach` rule, or with `in_order`, that is also the loading order. A layout is never changed once made.
     """
 
-    def __init__(self, problem: Problem, hold: Hold, rows: Rows) -> None:
+    def __init__(self, problem: Problem, hold: Hold, rows: Rows, in_order: bool = False) -> None:
         self.hold = hold.index
         self.rows = rows
+        self.in_order = in_order
         self.counts: Ints = grid_counts(rows).prod(axis=1)
         self.cargo: Ints = rows[:, CARGO].astype(np.int64)
         self.volume = float(self.counts @ problem.volume[self.cargo])

@@ -53,6 +53,6 @@ def _from_first_forced(order: np.ndarray, forced: np.ndarray) -> np.ndarray:
 def pieces_in_order(problem: Problem, layout: Layout) -> Rows:
     """A row for each piece."""
     walls = split(layout.rows[:, :GROUP], 0)
-    if problem.rules.reach is None:
+    if problem.rules.reach is None and not layout.in_order:
         walls = _ordered(problem, walls)
     return split(split(walls, 2), 1)

@@ -79,10 +79,13 @@ class Solution:
         return digest.hexdigest()
 
     def to_data(self) -> list[Any]:
-        """Plain lists, for a checkpoint: for each container, its type and its rows."""
-        return [[layout.hold, layout.rows.tolist()] for layout in self.layouts]
+        """Plain lists, for a checkpoint: for each container, its type, its rows, and True if they are in order."""
+        return [[one.hold, one.rows.tolist(), *([True] if one.in_order else [])] for one in self.layouts]
 
     @classmethod
     def from_data(cls, problem: Problem, data: list[Any]) -> "Solution":
-        tables = [(problem.holds[hold], np.array(rows, np.int32).reshape(-1, LAYOUT_COLUMNS)) for hold, rows in data]
-        return cls(problem, [Layout(problem, hold, rows) for hold, rows in tables])
+        layouts = [
+            Layout(problem, problem.holds[hold], np.array(rows, np.int32).reshape(-1, LAYOUT_COLUMNS), any(in_order))
+            for hold, rows, *in_order in data
+        ]
+        return cls(problem, layouts)

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from estiba.solver.core.records import CARGO, GROUP, PIECE_DX, X0, X1
+from estiba.solver.core.records import GROUP, PIECE_DX, X0, X1
 from estiba.solver.layout import Layout
 from estiba.solver.methods import genetics
 from estiba.solver.methods.base import Method
@@ -73,7 +73,8 @@ class ManualGa(Method):
             rows = population.best_rows[: population.counts[BEST_ROWS]]
             rows = rows[np.argsort(rows[:, GROUP], kind="stable")]  # final filling goes in with its own type
             rows[:, GROUP] = np.arange(len(rows))
-            self.record(Solution(self.problem, [Layout(self.problem, self.hold, rows)] if len(rows) else []))
+            layouts = [Layout(self.problem, self.hold, rows, in_order=True)] if len(rows) else []
+            self.record(Solution(self.problem, layouts))
         return fitness
 
     def encode(self, layout: Layout) -> Genes:
@@ -83,8 +84,7 @@ class ManualGa(Method):
         """
         rows, order, cargoes = layout.rows, self.order, len(self.problem.stock)
         loaded = layout.loaded(self.problem)
-        is_grouped = np.count_nonzero(np.diff(rows[:, CARGO])) + 1 == np.count_nonzero(loaded)
-        depth = np.arange(len(rows)) if is_grouped else rows[:, X0] / 2 + rows[:, X1] / 2
+        depth = np.arange(len(rows)) if layout.in_order else rows[:, X0] / 2 + rows[:, X1] / 2
         mean_depth = np.bincount(layout.cargo, layout.counts * depth, cargoes) / np.maximum(loaded, 1)
         votes = np.zeros((cargoes, 6))
         for turn in range(6):
