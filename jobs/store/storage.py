@@ -10,6 +10,8 @@ from estiba.instances.errors import InputError
 from estiba.instances.s3 import Bucket, is_s3, split_uri
 
 DEFAULT_STORE = "estiba-runs"
+PARQUET_MARK = b"PAR1"
+SMALLEST_OBJECT = 2**14
 
 
 class Storage(Protocol):
@@ -77,7 +79,7 @@ class S3Storage:
         if not self._is_listable:
             self._bucket.require_listable(self._root)
             self._is_listable = True
-        self._bucket.put(self._root + key, content)
+        self._bucket.put(self._root + key, _padded(content))
 
     def read(self, key: str) -> bytes:
         return self._bucket.get(self._root + key)
@@ -86,6 +88,19 @@ class S3Storage:
         start = f"{self._root}{folder}/"
         names = (key.removeprefix(start) for key in self._bucket.keys(start + prefix))
         return [f"{folder}/{name}" for name in names if name and "/" not in name and not name.startswith(".")]
+
+
+def _padded(content: bytes) -> bytes:
+    """A Parquet file, grown to a power of two by a gap before its footer. Anything else is left as it is.
+
+    Arrow looks for the footer of an object at the size that the listing gave. So an object that is written anew
+    every few seconds must seldom change its size.
+    """
+    if not (content.startswith(PARQUET_MARK) and content[8:].endswith(PARQUET_MARK)):
+        return content
+    footer = len(content) - 8 - int.from_bytes(content[-8:-4], "little")
+    size = max(SMALLEST_OBJECT, 1 << (len(content) - 1).bit_length())
+    return content[:footer] + bytes(size - len(content)) + content[footer:]
 
 
 def open_storage(uri: str | os.PathLike[str] | None) -> Storage:

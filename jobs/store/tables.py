@@ -99,7 +99,9 @@ def to_batch(table: str, run_id: str, rows: Sequence[Row]) -> pa.RecordBatch:
 
 def encode(table: str, batches: Sequence[pa.RecordBatch]) -> bytes:
     sink = pa.BufferOutputStream()
-    pq.write_table(pa.Table.from_batches(batches, SCHEMAS[table]), sink, compression="zstd")
+    # Packing saves nothing on one wide row, and makes a listing of many runs four times slower.
+    options = {"compression": "none", "use_dictionary": False} if table == "runs" else {"compression": "zstd"}
+    pq.write_table(pa.Table.from_batches(batches, SCHEMAS[table]), sink, **options)
     return bytes(sink.getvalue())
 
 

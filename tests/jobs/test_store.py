@@ -1,12 +1,25 @@
+import json
+import re
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
+import duckdb
 import pyarrow.dataset as ds
 import pytest
+from click.testing import CliRunner
 
+import estiba
 from estiba import InputError, Store
+from estiba.instances.writing import read_plan
+from estiba.jobs.cli import main
 from estiba.jobs.store import writer
 from estiba.jobs.store.storage import open_storage
+from estiba.jobs.store.tables import SCHEMAS
 from estiba.jobs.store.writer import GrowingTable
+from s3_server import ACCESS_KEY, SECRET_KEY
+
+QUICK = {"epochs": 2, "interval": 0.02, "ray": False, "islands": "ga,tabu"}
 
 
 @pytest.fixture(params=["folder", "s3"])
@@ -84,8 +97,70 @@ def test_a_table_opens_at_any_moment_while_it_is_written(store):
     assert ds.dataset(store / "progress", partitioning="hive").count_rows() == 150
 
 
+def test_a_table_that_grew_since_it_was_listed_still_opens(storage, tmp_path):
+    table = GrowingTable(storage, "progress", "run")
+    table.flush()
+    listed = ds.dataset(f"{storage.uri}/progress", partitioning="hive")
+    table.add({"epoch": 1})
+    table.flush()
+    assert listed.to_table()["epoch"].to_pylist() == [1]
+    (tmp_path / "copy.parquet").write_bytes(storage.read("progress/run.00000.parquet"))
+    assert duckdb.sql(f"SELECT epoch FROM '{tmp_path}/copy.parquet'").fetchall() == [(1,)]
+
+
 def test_an_empty_store_has_no_runs_and_reading_does_not_create_it(store):
     assert Store().runs().num_rows == 0
     with pytest.raises(InputError, match="there is no run 'x'"):
         Store().plan("x")
     assert not store.exists()
+
+
+def test_a_listing_goes_past_its_first_page(storage):
+    keys = [f"t/{number:04}" for number in range(1005)]
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda key: storage.write(key, b""), keys))
+    assert storage.find("t") == keys
+
+
+def test_a_store_does_not_see_its_neighbours(storage):
+    storage.write("t/mine", b"")
+    storage.write("t2/other", b"")
+    open_storage(storage.uri + "2").write("t/other", b"")
+    assert open_storage(storage.uri + "/").find("t") == open_storage(Path(storage.uri)).find("t") == ["t/mine"]
+
+
+def test_concurrent_runs_share_a_store_with_one_file_a_table_each(storage, tmp_path):
+    instance = estiba.read("BR5:1")
+    with ThreadPoolExecutor(3) as pool:
+        results = list(pool.map(lambda seed: estiba.solve(instance, seed=seed, **QUICK), range(3)))
+    assert {result.store for result in results} == {storage.uri}
+    for name in SCHEMAS:
+        assert len(storage.find(name)) == 3
+        table = ds.dataset(f"{storage.uri}/{name}", partitioning="hive").to_table()
+        assert table == Store().table(name)
+        assert not re.search(f"{ACCESS_KEY}|{SECRET_KEY}", str(table.to_pylist()))
+    best = max(results, key=lambda result: result.fill)
+    [listed] = json.loads(CliRunner().invoke(main, ["runs", "list", "--best", "--json"]).stdout)
+    assert listed["fill"] == best.fill
+    assert listed["capacity"] == 587 * 233 * 220
+    assert listed["volume"] == pytest.approx(sum(p.dx * p.dy * p.dz for p in best.plan.containers[0].placements))
+    plan, source = str(tmp_path / "plan.json"), str(tmp_path / "instance.json")
+    assert CliRunner().invoke(main, ["runs", "export", best.run_id, "--plan", plan, "--input", source]).exit_code == 0
+    assert (read_plan(plan), estiba.read(source)) == (best.plan, instance)
+
+
+def test_a_damaged_file_is_named(storage):
+    storage.write("runs/cut.00000.parquet", b"PAR1")
+    with pytest.raises(InputError, match=r"runs/cut\.00000\.parquet is damaged"):
+        Store().runs()
+
+
+def test_the_manuals_query_and_its_list_of_columns_are_true(store):
+    manual = (Path(__file__).parents[2] / "docs/store.md").read_text()
+    assert {name for table, schema in SCHEMAS.items() for name in (table, *schema.names)} <= set(
+        re.findall(r"`(\w+)`", manual)
+    )
+    results = [estiba.solve(estiba.read("BR5:1"), seed=seed, **QUICK) for seed in range(2)]
+    [query] = re.findall(r"```sql\n(.*?)```", manual, re.DOTALL)
+    [(instance, _, runs, mean)] = duckdb.sql(query.replace("estiba-runs", str(store))).fetchall()
+    assert (instance, runs, mean) == ("BR5:1", 2, pytest.approx(sum(result.fill for result in results) / 2))
