@@ -17,7 +17,7 @@ from estiba.instances.packing_lists.header import Header, find_header
 from estiba.instances.packing_lists.labels import read_names, read_stops, read_values
 from estiba.instances.packing_lists.lots import Lot, count_lots
 from estiba.instances.packing_lists.sheet import Row, Sheet, tidy
-from estiba.instances.packing_lists.sizes import read_sizes, size_columns
+from estiba.instances.packing_lists.sizes import compare_volumes, read_sizes, size_columns
 from estiba.instances.packing_lists.table import Table, listed
 from estiba.instances.packing_lists.weights import read_weights, weight_columns
 from estiba.instances.packing_lists.workbooks import UNREADABLE, XLS_MARK, ZIP_MARK, read_workbook
@@ -52,7 +52,7 @@ def read_packing_list(content: bytes, path: str, choices: Choices) -> PackingLis
     sizes = size_columns(table)
     body = sort_rows(table, sheet.rows[header.start : header.end])
     if sheet.separator and header.columns:
-        _require_no_overflow(table, body.cargo, sheet.separator)
+        _require_no_overflow(table, body.cargo, sheet.rows[header.end - 1].width, sheet.separator)
     cargo_rows = {row.number for row in body.cargo}
     remarks = sheet.rows[: header.end][:-1] + [row for row in below if row.number not in cargo_rows][-50:]
     weights = weight_columns(table)
@@ -60,6 +60,7 @@ def read_packing_list(content: bytes, path: str, choices: Choices) -> PackingLis
     masses = Scale(table, "weight", weights + table.all("max_load"), body.cargo, remarks)
 
     lots = read_sizes(table, count_lots(table, body), sizes, lengths)
+    compare_volumes(table, lots, body.totals, lengths.unit)
     read_weights(table, lots, body.totals, weights, masses)
     handling = Handling(table, masses)
     for lot in lots:
@@ -128,14 +129,15 @@ def _chosen_sheet(sheets: list[Sheet], path: str, wanted: str | None) -> tuple[S
     return found[0]
 
 
-def _require_no_overflow(table: Table, rows: list[Row], separator: str) -> None:
+def _require_no_overflow(table: Table, rows: list[Row], header_width: int, separator: str) -> None:
     """A separator within a value shifts the cells after it, which shows in a cell beyond the last heading."""
-    last = max(column.index for column in table.columns if column.heading or column.meaning.role)
+    last = max(column.index for column in table.columns if column.heading or column.meaning.role or column.chosen)
+    ragged = separator == "," and any(row.width == header_width for row in rows)
     for row in rows:
-        if max(row.cells) > last and not any(c.chosen and c.index == max(row.cells) for c in table.columns):
-            raise table.error(
-                row, None, f"has more cells than the header; put quotes around any value that holds {shown(separator)}"
-            )
+        # The cell that is pushed out may be a blank one.
+        if max(row.cells) > last or (ragged and row.width > header_width > last and last in row.cells):
+            advice = f"put quotes around any value that holds {shown(separator)}, and give every column a heading"
+            raise table.error(row, None, f"has more cells than the header; {advice}")
 
 
 def _cargo(table: Table, lot: Lot) -> Cargo:
@@ -148,7 +150,7 @@ def _cargo(table: Table, lot: Lot) -> Cargo:
 
 def _figures(rows: int, cargo: list[Cargo], length_unit: str | None, weight_unit: str | None) -> str:
     pieces = sum(entry.quantity for entry in cargo)
-    volume = sum(entry.quantity * prod(getattr(entry, side) for side in SIDES) for entry in cargo)
+    volume: float = sum(entry.quantity * prod(getattr(entry, side) for side in SIDES) for entry in cargo)
     weight = sum(entry.quantity * entry.weight for entry in cargo)
     if length_unit:
         volume *= float(MILLIMETRES[length_unit] / 1000) ** 3

@@ -81,7 +81,7 @@ class Scale:
                 raise table.error(
                     row,
                     column,
-                    f"has no unit, while other {self._kind}s have; say which it is, as in --{self._kind}-unit {self.unit}",
+                    f"has no unit, while other {self._kind}s have; name it, as in --{self._kind}-unit {self.unit}",
                 )
             unit = "kg"
         value = table.value(row, column, found)

@@ -1,5 +1,6 @@
 """Telling cargo from the totals, notes and repeated headers among it."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import isclose
@@ -11,9 +12,10 @@ from estiba.instances.packing_lists.header import Column, names_sizes
 from estiba.instances.packing_lists.headings import SIZES, WEIGHTS, understand
 from estiba.instances.packing_lists.sheet import Row, text
 from estiba.instances.packing_lists.table import Table
-from estiba.instances.packing_lists.vocabulary import TOTALS, squeezed, tokens
+from estiba.instances.packing_lists.vocabulary import NOTHING, TOTALS, squeezed, tokens
 
 COUNTS = ("quantity", "goods")
+_NUMBERS = re.compile(r"\d+( ?[-~–] ?\d+)?")
 
 
 @dataclass
@@ -38,6 +40,7 @@ class _Sorter:
         self.sizes = table.all(*SIZES)
         self.summed = table.all(*COUNTS, *WEIGHTS)
         self.names = table.all("name")
+        self.numbers = table.all("carton_numbers")
         # By column: the plain sum of all cargo so far, and of that since the last totals row.
         self.sums = {column.index: [0.0, 0.0] for column in (*self.sizes, *self.summed)}
 
@@ -64,8 +67,8 @@ class _Sorter:
             pure = any(_only_says_total(label) for label in labels)
             return bool(labels) and (pure or len(self.body.cargo) > 1) and self._sums_up(row, self.sizes)
         if labels:
-            if any(_only_says_total(label) for label in labels) or not counted:
-                return counted or not sized
+            if any(map(_only_says_total, labels)):
+                return True
             # "Total Lyon" is a subtotal, unless the row shares the cartons of the one above.
             return not sized and not any(column.index in row.merged_from for column in self.summed)
         return counted and not sized and not named and self._sums_up(row, self.summed)
@@ -81,21 +84,22 @@ class _Sorter:
         )
 
     def _is_cargo(self, row: Row, sized: int, counted: bool) -> bool:
-        if len(row.cells) == 1 and any(column.index in row.cells for column in self.names) and not sized:
+        names = [text(row.cells[column.index]) for column in self.names if column.index in row.cells]
+        if sized < 2 and any(map(_is_caption, (*names, text(next(iter(row.cells.values()), ""))))):
+            return False
+        if names and any(_NUMBERS.fullmatch(text(row[column.index])) for column in self.numbers):
+            return True
+        if names and len(row.cells) == 1 and not sized:
             return False
         if self.body.totals and self.body.totals[-1].row.number > self._last_cargo and sized < 2:
             # Below the totals stand addresses and bank details, in any column.
-            return counted and any(column.index in row.cells for column in self.names) and self._names_goods(row)
-        filled = sum(self.table.cell(row, column) != "" for column in self.sizes)
+            return counted and bool(names)
+        filled = sum(text(row[column.index]).lower() not in ("", *NOTHING) for column in self.sizes)
         return bool(sized or counted or filled >= 3)
 
     @property
     def _last_cargo(self) -> int:
         return self.body.cargo[-1].number if self.body.cargo else 0
-
-    def _names_goods(self, row: Row) -> bool:
-        """A named and counted row without sizes is a mistake, unless it only describes the shipment."""
-        return not any(understand(text(row[column.index])).known for column in self.names)
 
 
 def sort_rows(table: Table, header: list[Row]) -> Body:
@@ -113,6 +117,11 @@ def sort_rows(table: Table, header: list[Row]) -> Body:
     if not sorter.body.cargo:
         raise table.error(None, None, "has no rows of cargo below its header")
     return sorter.body
+
+
+def _is_caption(cell: str) -> bool:
+    """Such as "Seal no.:" or "Gross weight", which describe the shipment."""
+    return cell.endswith((":", "：")) or understand(cell).role in (*WEIGHTS, "volume")
 
 
 def _mentions_total(cell: str) -> bool:

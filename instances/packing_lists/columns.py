@@ -30,12 +30,13 @@ def with_roles(
     headed = {column.index for column in columns}
     bare = {index for row in rows for index in row.cells} - headed
     columns = sorted([*columns, *(Column(index, "", Meaning()) for index in bare)], key=lambda column: column.index)
-    columns = _chosen(_settle_sizes(columns, rows), choices, origin)
+    columns = _chosen(_settle_counts(_settle_sizes(columns, rows), rows), choices, origin)
     return [_with_guess(column) for column in columns]
 
 
 def _settle_sizes(columns: list[Column], rows: list[Row]) -> list[Column]:
     columns = list(columns)
+    has_others = any(column.meaning.role in SIDES or _holds_sizes(column, rows) for column in columns)
     for position, column in enumerate(columns):
         if columns[position].meaning.role != "dimensions":
             continue
@@ -51,11 +52,24 @@ def _settle_sizes(columns: list[Column], rows: list[Row]) -> list[Column]:
             for place, side in zip(run, column.meaning.sides, strict=False):
                 meaning = replace(column.meaning, role=side)
                 columns[place] = replace(columns[place], heading=column.heading, meaning=meaning)
-        elif any({other.meaning.role} & set(SIDES) or _holds_sizes(other, rows) for other in columns):
-            columns[position] = replace(column, meaning=Meaning(known=True))  # a volume, or the size of a shirt
+        elif has_others:
+            columns[position] = replace(column, meaning=Meaning("volume", known=True))  # or the size of a shirt
     roles = {column.meaning.role for column in columns}
     lacking = next((side for side in SIDES if side not in roles), None)
     return [replace(c, meaning=replace(c.meaning, role=lacking)) if c.meaning.role == "depth" else c for c in columns]
+
+
+def _settle_counts(columns: list[Column], rows: list[Row]) -> list[Column]:
+    """Beside a count, a column "Package" with no figure in it says what kind."""
+    counts = [column for column in columns if column.meaning.role in ("quantity", "goods")]
+    kinds = [
+        column
+        for column in counts
+        if any(row[column.index] for row in rows) and not any(figure(row[column.index]) for row in rows)
+    ]
+    if len(kinds) == len(counts):
+        return columns
+    return [replace(column, meaning=Meaning(known=True)) if column in kinds else column for column in columns]
 
 
 def _holds_sizes(column: Column, rows: list[Row]) -> bool:

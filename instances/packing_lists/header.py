@@ -6,6 +6,7 @@ from typing import NamedTuple
 from estiba.instances.packing_lists.figures import figures_in
 from estiba.instances.packing_lists.headings import SIZES, Meaning, understand
 from estiba.instances.packing_lists.sheet import Row, letters, text
+from estiba.instances.packing_lists.vocabulary import squeezed, unit_named
 
 ROWS_SEARCHED = 200
 WIDEST_HEADER = 1_000
@@ -50,7 +51,7 @@ def find_header(rows: list[Row]) -> Header | None:
                 break
             if first_figures is None or (headers and first_figures < headers[-1].end):
                 first_figures = position
-        elif len(roles) >= 2 or (roles and len(row.cells) == 1):
+        elif (len(roles) >= 2 or (roles and len(row.cells) == 1)) and (roles & set(SIZES) or not _is_form(row)):
             headers.append(_header_around(rows, position))
     best = max(headers, key=lambda header: (header.has_sizes, len(header.roles)), default=None)
     if first_figures is None or (best and (best.has_sizes or best.end == first_figures)):
@@ -74,8 +75,13 @@ def _figure_count(row: Row) -> int:
     return sum(len(figures_in(cell)) for cell in row.cells.values())
 
 
+def _is_form(row: Row) -> bool:
+    """Such as "Consignee: | ACME", or "Cartons | 120"."""
+    return bool(_figure_count(row)) or any(text(cell).endswith((":", "：")) for cell in row.cells.values())
+
+
 def _known_share(row: Row) -> float:
-    if _figure_count(row) or len(row.cells) > WIDEST_HEADER:
+    if _is_form(row) or len(row.cells) > WIDEST_HEADER:
         return 0
     return sum(understand(text(cell)).known for cell in row.cells.values()) / len(row.cells)
 
@@ -114,6 +120,10 @@ def _column(index: int, own: tuple[str, ...], above: tuple[str, ...]) -> Column:
     """The fullest reading that makes sense: a group's name may be of no help, or belong to other columns."""
     parts = (*above, *own)
     readings = [parts[skipped:] for skipped in range(len(parts))]
+    if len(own) > 1 and (unit_named(own[-1]) or squeezed(own[-1]) == "pcs"):
+        readings.pop()  # "kg" under "Tare" is not the weight
+    if understand(own[-1]).role == "name":
+        readings.reverse()  # "Name" under "Customer" may be chance, and would make every row a stop
     if not any(understand(part).unit for part in own[1:]):
         readings.append(own[:1])
     chosen = next((reading for reading in readings if understand(" ".join(reading)).role), own)

@@ -15,7 +15,7 @@ FLAGS = ("stackable", "tiltable", "upright", "rotatable", "fragile")
 RULES = (*FLAGS, "rotation", "orientations", "vertical", "max_load", "min_quantity", "unsupported")
 _STOPS = ("group", "customer", "destination", "stop")  # the last is the surest
 _NAMES = ("product", "code", "description", "name")
-_SIDE_LETTERS = re.compile(r"(?<![a-z])([lwbhdt])[x*]?([lwbhdt])[x*]?([lwbhdt])(?![a-z])")
+_SIDE_LETTERS = re.compile(r"(?<![a-z])([lwbhdt])(?: ?[x*×] ?)?([lwbhdt])(?: ?[x*×] ?)?([lwbhdt])(?![a-z])")
 # Cargo keys that have no other spelling.
 OTHER_KEYS = {squeezed(key): key for key in Cargo.model_fields if squeezed(key) not in HEADINGS}
 
@@ -28,6 +28,7 @@ class Meaning:
     negated: bool = False
     sides: tuple[str, ...] = SIDES  # the order within one size cell
     guess: str | None = None  # the role that it would have, were it not for some unknown words
+    of_pallet: bool = False
     known: bool = False  # every word is known, even if they make no role
 
 
@@ -58,7 +59,7 @@ def _meaning(heading: str) -> Meaning:
         unknown |= bool(units) or unit in GRAMS
     if unknown:
         return replace(meaning, role=None, guess=meaning.role, unit=unit)
-    return replace(meaning, unit=unit, known=bool(words or unit))
+    return replace(meaning, unit=unit, of_pallet="pallet" in words, known=bool(words or unit))
 
 
 def _words(heading: str) -> tuple[list[str], set[str], bool]:
@@ -105,6 +106,8 @@ def _role(words: list[str], units: set[str]) -> Meaning:
         fits = len(rules) == 1 and (not negated or rules <= set(FLAGS))
         return Meaning(rules.pop(), negated=negated) if fits else Meaning(guess=min(rules))
     weighs = bool(said & {"weight", "gross_weight", "gross", "net"} or units & set(GRAMS))
+    if (weighs or said & set(SIZES)) and words[-1:] == ["unit"] and "per" not in said and not units:
+        return Meaning("unit", 1)
     if said & set(SIZES):
         return Meaning() if weighs else _size(words)
     if "volume" in said:
@@ -147,7 +150,8 @@ def _weight(said: set[str]) -> Meaning:
         return Meaning("weight", rank)
     if said & {"piece", "unit", "product"}:
         return Meaning("piece_weight", rank)
-    return Meaning("gross_weight" if "gross_weight" in said or ("weight" not in said and rank) else "plain_weight", rank)
+    is_bare = "gross_weight" in said or ("gross" in said and "weight" not in said)
+    return Meaning("gross_weight" if is_bare else "plain_weight", rank)
 
 
 def _count(words: list[str]) -> Meaning:

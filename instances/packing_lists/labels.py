@@ -101,14 +101,14 @@ def _priorities(table: Table, lots: list[Lot], column: Column) -> None:
     grades: list[float] = []
     for lot in lots:
         cell = table.cell(lot.rows[0], column)
-        grade = GRADES.get(squeezed(text(cell)))
-        if grade is None and cell != "" and not figure(cell):
+        rank = GRADES.get(squeezed(text(cell)))
+        if rank is None and cell != "" and not figure(cell):
             option = table.option("ignore", column)
             raise table.error(
                 lot.rows[0], column, f"must be a number, or high, medium or low, not {shown(cell)}; or say {option}"
             )
-        grade = grade or whole_number(table, lot.rows[0], column)
-        grades.append(float("inf") if grade is None else grade)
+        rank = rank or whole_number(table, lot.rows[0], column)
+        grades.append(float("inf") if rank is None else rank)
     levels = {grade: level for level, grade in enumerate(sorted(set(grades), reverse=True))}
     volumes = [prod(lot.entry[side] for side in SIDES) for lot in lots]
     if len(levels) < 2 or not (largest := max(volumes)):

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 from math import ceil, isfinite
 from typing import Any, NamedTuple
 
@@ -63,7 +64,7 @@ class _Counter:
 
     def spans(self, row: Row) -> tuple[Span, ...]:
         written = "-".join(text(cell) for column in self.numbers if (cell := self.table.cell(row, column)) != "")
-        matches = [_SPAN.fullmatch(part.strip()) for part in re.split("[,;、&]", plain(written))]
+        matches = [_SPAN.fullmatch(part.strip(" #")) for part in re.split("[,;、&]", plain(written))]
         spans = tuple(Span(m[1].strip(" #"), int(m[2]), int(m[3] or m[2])) for m in matches if m)
         if len(spans) == len(matches) and all(span.first <= span.last for span in spans):
             return spans
@@ -119,10 +120,14 @@ class _Counter:
         table = self.table
         table.refuse_guesses(("quantity", "goods"), "quantity")
         for column in table.filled:
-            unknown = not column.chosen and not column.meaning.known and column.meaning.role is None
+            unknown = (
+                not column.chosen and not column.meaning.known and not (column.meaning.role or column.meaning.guess)
+            )
             if unknown or column.meaning.role == "per_carton":
                 found = [figure(row[column.index]) for row in rows]
-                if all(one and any(value.is_integer() for value in one.readings.values()) for one in found):
+                values = [max(one.readings.values()) if one else 0.5 for one in found]
+                is_serial = len(rows) > 2 and all(later - earlier == 1 for earlier, later in pairwise(values))
+                if all(value.is_integer() for value in values) and not is_serial:
                     raise table.error(
                         None,
                         None,
@@ -175,7 +180,7 @@ def whole_number(table: Table, row: Row, column: Column | None) -> int | None:
 
 def _require_apart(table: Table, lots: dict[tuple[Span, ...], Lot], counter: _Counter) -> None:
     spans = sorted((span, lot.rows[0].number, lot.rows[0]) for spans, lot in lots.items() for span in set(spans))
-    for (span, number, _), (later, _, row) in zip(spans, spans[1:], strict=False):
+    for (span, number, _), (later, _, row) in pairwise(spans):
         if span.series == later.series and later.first <= span.last:
             option = table.option("quantity", counter.cartons) if counter.cartons else "--column quantity=HEADING"
             raise table.error(

@@ -23,6 +23,7 @@ _LONGEST_TEXT = 2_000  # beyond the limit on a name, so that whatever is cut her
 class Row:
     number: int  # from 1, as a spreadsheet shows it
     cells: dict[int, Cell]  # by column, from 0; blank ones are left out
+    width: int = 0  # how many cells were written, blank ones included
     merged_from: dict[int, "Row"] = field(default_factory=dict)  # by column: the row above that holds the cell
     merged_until: dict[int, int] = field(default_factory=dict)  # by column: the last column of a wide cell
 
@@ -65,7 +66,7 @@ def rows_of(records: Iterable[tuple[int, Sequence[object]]], origin: str) -> lis
         if (filled := filled + len(used)) > MAX_CELLS:
             raise too_many_cells(origin)
         if cells := {column: cell for column in used if (cell := tidy(record[column])) != ""}:
-            rows.append(Row(number, cells))
+            rows.append(Row(number, cells, len(record)))
         if len(rows) > MAX_ROWS:
             raise InputError(f"{origin}: has more than the limit of {MAX_ROWS:,} rows")
     return rows

@@ -1,18 +1,35 @@
 """The three sides of each lot, from three columns or from one."""
 
+import re
+from math import prod
+
 from estiba.instances.instance import SIDES
 from estiba.instances.model import shown
 from estiba.instances.packing_lists.amounts import Scale
+from estiba.instances.packing_lists.body import Sums, Total, note_disagreement
 from estiba.instances.packing_lists.figures import figure, three_figures
 from estiba.instances.packing_lists.header import Column
 from estiba.instances.packing_lists.headings import SIZES
 from estiba.instances.packing_lists.lots import Lot
 from estiba.instances.packing_lists.sheet import Row
 from estiba.instances.packing_lists.table import Table
+from estiba.instances.packing_lists.vocabulary import plain
+from estiba.instances.units import MILLIMETRES
+
+VOLUME_TOLERANCE = 0.05  # lists round the volume of each line
 
 
 def size_columns(table: Table) -> list[Column]:
     """The three sides, or the one size column, or both: each row then uses the one that it fills."""
+    columns = _size_columns(table)
+    for column in columns[:3]:
+        if not column.meaning.rank and not column.chosen and table.has_goods_in_cartons:
+            option = table.option(column.meaning.role or "", column)
+            raise table.error(None, column, f"may be the size of the goods inside; if it is the carton's, say {option}")
+    return columns
+
+
+def _size_columns(table: Table) -> list[Column]:
     sides = [column for side in SIDES if (column := table.one(side))]
     whole = table.one("dimensions")
     if whole and (len(sides) < 3 or (whole.meaning.rank > sides[0].meaning.rank and not any(s.chosen for s in sides))):
@@ -56,9 +73,27 @@ def read_sizes(table: Table, lots: list[Lot], columns: list[Column], scale: Scal
     return kept
 
 
+def compare_volumes(table: Table, lots: list[Lot], totals: list[Total], unit: str | None) -> None:
+    """A total of cubic metres is the one thing in a list that can show a wrong unit."""
+    if unit is None:
+        return
+    cubic_metres = float(MILLIMETRES[unit] / 1000) ** 3
+    each = [(lot, prod(lot.entry[side] for side in SIDES) * cubic_metres) for lot in lots]
+    lines = Sums(((lot.rows[0], volume * lot.quantity) for lot, volume in each), totals)
+    singles = Sums(((lot.rows[0], volume) for lot, volume in each), totals)
+    for column in table.all("volume"):
+        if re.search("cbm|m3|立方", plain(column.heading)) and "cm" not in plain(column.heading):
+            for total in totals[-1:]:
+                stated = figure(total.row.cells.get(column.index, ""))
+                values = [value for value in stated.readings.values() if value] if stated else []
+                if values and not any(sums.agree(total, values, VOLUME_TOLERANCE) for sums in (lines, singles)):
+                    note_disagreement(table, total, column, lines)
+
+
 def _size(table: Table, row: Row, columns: list[Column], scale: Scale) -> dict[str, tuple[float, Column]]:
     """By side. Empty if the row gives none."""
-    size = {}
+    size: dict[str, tuple[float, Column]] = {}
+    side: str
     if len(columns) >= 3 and any(table.cell(row, column) != "" for column in columns[:3]):
         for side, column in zip(SIDES, columns, strict=False):
             if (found := table.figure(row, column)) is None:

@@ -36,11 +36,19 @@ class Table:
         """The column for a role, even an empty one. `key` is what --column calls it."""
         found = self.all(role) or [column for column in self.columns if column.meaning.role == role][:1]
         for rival in found[1:]:
-            first = found[0]
-            if rival.meaning.rank == first.meaning.rank and any(r[rival.index] != r[first.index] for r in self.rows):
-                options = " or ".join(self.option(key or role, column) for column in (first, rival))
-                raise self.error(None, None, f"{first} and {rival} could both be the {key or role}; say {options}")
+            first = found[0].meaning
+            if rival.meaning.rank == first.rank or rival.meaning.of_pallet != first.of_pallet:
+                self.require_alike(found[0], rival, key or role)
         return found[0] if found else None
+
+    def require_alike(self, first: Column, rival: Column, key: str) -> None:
+        if any(row[rival.index] != row[first.index] for row in self.rows):
+            options = " or ".join(self.option(key, column) for column in (first, rival))
+            raise self.error(None, None, f"{first} and {rival} could both be the {key}; say {options}")
+
+    @property
+    def has_goods_in_cartons(self) -> bool:
+        return bool(self.all("per_carton") or (self.all("goods") and self.all("quantity", "carton_numbers")))
 
     def cell(self, row: Row, column: Column | None) -> Cell:
         """A dash, as people write for "none", counts as blank."""
@@ -98,7 +106,7 @@ class Table:
         """Ask about a column whose heading comes close to one of the roles."""
         for column in self.filled:
             if column.meaning.guess in roles:
-                options = ", ".join(self.option(key, column) for key in keys or [column.meaning.guess])
+                options = ", ".join(self.option(key, column) for key in keys or [column.meaning.guess or ""])
                 raise self.error(
                     None, column, f"is not a heading that is known; say {options} or {self.option('ignore', column)}"
                 )

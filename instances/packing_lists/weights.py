@@ -19,10 +19,14 @@ Weights = list[float | None]  # of one piece of each lot; None for a blank
 
 def weight_columns(table: Table) -> list[Column]:
     """Those to read: one that says "each" or says nothing, and one that says "total"."""
-    in_cartons = bool(table.all("per_carton") or (table.all("goods") and table.all("quantity", "carton_numbers")))
-    roles = ["weight", "gross_weight", "plain_weight"] + ([] if in_cartons else ["piece_weight"])
+    roles = ["weight", "gross_weight", "plain_weight"] + ([] if table.has_goods_in_cartons else ["piece_weight"])
     each = next((table.one(role, "weight") for role in roles if table.all(role)), None)
+    for rival in table.all(*roles):
+        if each and each.meaning.of_pallet and not rival.meaning.of_pallet:
+            table.require_alike(each, rival, "weight")
     line = table.one("total_weight") if table.all("total_weight") else None
+    if each and line and each.meaning.rank != line.meaning.rank and not each.meaning.rank:
+        each = None  # beside a gross weight, one that does not say so may be net
     if columns := [column for column in (each, line) if column]:
         return columns
     for column in table.all("piece_weight", "net_weight"):
@@ -37,7 +41,7 @@ def weight_columns(table: Table) -> list[Column]:
     return []
 
 
-class _Scales:
+class _Weigher:
     def __init__(self, table: Table, lots: list[Lot], totals: list[Total], scale: Scale) -> None:
         self.table, self.lots, self.totals, self.scale = table, lots, totals, scale
 
@@ -90,16 +94,16 @@ class _Scales:
 def read_weights(table: Table, lots: list[Lot], totals: list[Total], columns: list[Column], scale: Scale) -> None:
     if not columns:
         return
-    scales = _Scales(table, lots, totals, scale)
+    weigher = _Weigher(table, lots, totals, scale)
     column = columns[0]
     if column.meaning.role == "total_weight":
-        weights = _of_lines(scales, column, "")
+        weights = _of_lines(weigher, column, "")
     elif len(columns) == 2:
-        weights = _beside_lines(scales, *columns)
+        weights = _beside_lines(weigher, *columns)
     elif column.meaning.role in ("weight", "piece_weight"):
-        weights = _of_each(scales, column, "")
+        weights = _of_each(weigher, column, "")
     else:
-        weights = _by_the_totals(scales, column)
+        weights = _by_the_totals(weigher, column)
     for lot, weight in zip(lots, weights, strict=True):
         if weight is not None:
             lot.set("weight", float(f"{weight:.15g}"), column)
@@ -107,52 +111,54 @@ def read_weights(table: Table, lots: list[Lot], totals: list[Total], columns: li
             table.note("WARNING: no weight in {rows}, so 0 is used", lot.rows[:1])
 
 
-def _of_each(scales: _Scales, column: Column, reason: str) -> Weights:
-    weights = scales.as_each(column)
-    scales.table.note(f"{shown(column.heading)} is the weight of each piece{reason}")
-    scales.compare(column, weights, scales.as_line(column))  # people also sum such a column as it stands
+def _of_each(weigher: _Weigher, column: Column, reason: str) -> Weights:
+    weights = weigher.as_each(column)
+    weigher.table.note(f"{shown(column.heading)} is the weight of each piece{reason}")
+    weigher.compare(column, weights, weigher.as_line(column))  # people also sum such a column as it stands
     return weights
 
 
-def _of_lines(scales: _Scales, column: Column, reason: str) -> Weights:
-    weights = scales.as_line(column)
-    scales.table.note(f"{shown(column.heading)} is the weight of the whole line{reason}, divided by its pieces")
-    if merged := [row for lot in scales.lots if column.index in (row := lot.rows[0]).merged_from]:
-        scales.table.note("a merged weight is spread evenly over the pieces of {rows} and those above", merged)
-    scales.compare(column, weights)
+def _of_lines(weigher: _Weigher, column: Column, reason: str) -> Weights:
+    weights = weigher.as_line(column)
+    weigher.table.note(f"{shown(column.heading)} is the weight of the whole line{reason}, divided by its pieces")
+    if merged := [row for lot in weigher.lots if column.index in (row := lot.rows[0]).merged_from]:
+        weigher.table.note("a merged weight is spread evenly over the pieces of {rows} and those above", merged)
+    weigher.compare(column, weights)
     return weights
 
 
-def _beside_lines(scales: _Scales, column: Column, line_column: Column) -> Weights:
-    each, lines = scales.as_each(column), scales.as_line(line_column)
+def _beside_lines(weigher: _Weigher, column: Column, line_column: Column) -> Weights:
+    each, lines = weigher.as_each(column), weigher.as_line(line_column)
     differing = [
         lot.rows[0]
-        for lot, one, other in zip(scales.lots, each, lines, strict=True)
+        for lot, one, other in zip(weigher.lots, each, lines, strict=True)
         if one and other and not isclose(one, other, rel_tol=0.02, abs_tol=0.05)
     ]
     if differing and column.meaning.role != "weight":
-        return _of_lines(scales, line_column, "")
+        return _of_lines(weigher, line_column, "")
     if differing:
-        raise scales.table.error(
+        raise weigher.table.error(
             differing[0],
             line_column,
-            f"is not the quantity times {column}; mend one, or say {scales.table.option('weight', column)} "
-            f"or {scales.table.option('total_weight', line_column)}",
+            f"is not the quantity times {column}; mend one, or say {weigher.table.option('weight', column)} "
+            f"or {weigher.table.option('total_weight', line_column)}",
         )
     weights = [other if one is None else one for one, other in zip(each, lines, strict=True)]
-    scales.table.note(f"{shown(column.heading)} is the weight of each piece")
-    scales.compare(line_column, weights, lines)
+    weigher.table.note(f"{shown(column.heading)} is the weight of each piece")
+    weigher.compare(line_column, weights, lines)
     return weights
 
 
-def _by_the_totals(scales: _Scales, column: Column) -> Weights:
-    each, lines = scales.as_each(column), scales.as_line(column)
-    if scales.borne_out(column, each):
-        return _of_each(scales, column, ", as the totals show")
-    if scales.borne_out(column, lines):
-        return _of_lines(scales, column, ", as the totals show")
-    differing = (lot for lot, one, other in zip(scales.lots, each, lines, strict=True) if lot.quantity and one != other)
-    table = scales.table
+def _by_the_totals(weigher: _Weigher, column: Column) -> Weights:
+    each, lines = weigher.as_each(column), weigher.as_line(column)
+    if weigher.borne_out(column, each):
+        return _of_each(weigher, column, ", as the totals show")
+    if weigher.borne_out(column, lines):
+        return _of_lines(weigher, column, ", as the totals show")
+    differing = (
+        lot for lot, one, other in zip(weigher.lots, each, lines, strict=True) if lot.quantity and one != other
+    )
+    table = weigher.table
     if column.meaning.role == "gross_weight" and (lot := next(differing, None)):
         raise table.error(
             lot.rows[0],
@@ -160,4 +166,4 @@ def _by_the_totals(scales: _Scales, column: Column) -> Weights:
             "may be the weight of each carton or of the whole line, and no totals row shows which; "
             f"say {table.option('weight', column)} for each, or {table.option('total_weight', column)} for the line",
         )
-    return _of_each(scales, column, "")
+    return _of_each(weigher, column, "")

@@ -1,7 +1,7 @@
-"""The process in which calamine opens a workbook: its bytes come in, and its sheets or a word of refusal go out as JSON.
+"""The process in which calamine opens a workbook. Bytes come in, and the sheets or a word of refusal go out as JSON.
 
-It runs as a script and imports nothing of the package, so that it starts at once. Calamine shows a cell with an error as
-blank, and knows no merged cells in ODS, so those two are looked up in the XML.
+It runs as a script and imports nothing of the package, so that it starts at once. Calamine shows a cell with an error
+as blank, and knows no merged cells in ODS, so those two are looked up in the XML.
 """
 
 import io
@@ -119,8 +119,8 @@ def main() -> None:
         answer = "password"
     except MemoryError:
         answer = "memory"
-    except BaseException:  # a panic in Rust is no Exception
-        answer = "unreadable"
+    except BaseException as error:  # a panic in Rust is no Exception
+        answer = "memory" if re.search("alloc|memory|too large", str(error), re.IGNORECASE) else "unreadable"
     sys.stdout.write(json.dumps(answer, default=str))
 
 

@@ -78,7 +78,7 @@ def test_json_in_any_unicode_encoding(saved, encoding):
         ("[" + "{}," * 1_000_001 + "{}]", "more than the limit of 1,000,000 lists and objects"),
         ("[1]", "must be an object with 'containers' and 'cargo', not a list"),
         ("1\n" * 1_000_001, "more than the limit of 1,000,000 lines"),
-        ("Dear Sir", "is neither a JSON instance nor a benchmark file"),
+        ("Dear Sir", "is neither a JSON instance, a packing list, nor a benchmark file"),
         (THPACK, "holds 2 instances; say which"),
         (THPACK.replace("2\n", "3\n", 1), "line 11: the file ends here"),
         (THPACK.replace("2\n", "1\n", 1), "line 7: the file goes on"),
