@@ -15,9 +15,8 @@ from estiba.instances.instance import Instance
 from estiba.instances.writing import parse_plan
 from estiba.jobs.result import Result
 from estiba.jobs.store.storage import Storage
-from estiba.jobs.store.tables import SCHEMA_VERSION, decode, file_key, file_prefix
+from estiba.jobs.store.tables import CUT_SHORT, SCHEMA_VERSION, decode, file_key, file_prefix
 
-CUT_SHORT = ("interrupted", "lost")  # the reasons to stop that leave work undone
 HEARTBEAT_SECONDS = 6.0  # a live run writes its row three times in this time
 LONG_DEAD_SECONDS = 300.0  # more than any sane difference between two machines' clocks
 

@@ -1,7 +1,6 @@
 """`estiba runs`."""
 
 import json
-import re
 from collections import Counter
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -56,6 +55,7 @@ store_option = click.option(
 )
 json_option = click.option("--json", "wants_json", is_flag=True, help="Print every column, as JSON.")
 instance_option = click.option("--instance", metavar="PATTERN", help="Only instances with such a name, as in 'BR7:*'.")
+job_option = click.option("--job", metavar="JOB", help="Only the runs that this job was given.")
 
 
 @click.group("runs")
@@ -72,15 +72,18 @@ def command() -> None:
 
 @command.command("list")
 @instance_option
+@job_option
 @click.option("--status", type=click.Choice(STATUSES), help="Only runs in this state.")
 @click.option("--best", is_flag=True, help="For each instance, only the run with the best plan.")
 @store_option
 @json_option
-def list_runs(instance: str | None, status: str | None, best: bool, uri: str | None, wants_json: bool) -> None:
+def list_runs(
+    instance: str | None, job: str | None, status: str | None, best: bool, uri: str | None, wants_json: bool
+) -> None:
     """List the runs, oldest first."""
     from estiba.jobs.store.aggregation import best_runs
 
-    runs = _select(_open(uri), (), instance, status)
+    runs = _select(_open(uri), (), instance, job, status)
     rows = (best_runs(runs) if best else runs).to_pylist()
     _print([_unfolded(row) for row in rows] if wants_json else rows, RUNS, wants_json)
 
@@ -110,7 +113,9 @@ def show(run_id: str, uri: str | None, wants_json: bool) -> None:
 @click.option(
     "--plans", "folder", type=click.Path(path_type=Path), metavar="FOLDER", help="Write each instance's best plan."
 )
+@click.option("--format", "extension", type=click.Choice(["json", "csv", "xlsx"]), help="Of --plans.  [default: json]")
 @instance_option
+@job_option
 @store_option
 def export(
     run_ids: tuple[str, ...],
@@ -118,18 +123,21 @@ def export(
     html_path: Path | None,
     input_path: Path | None,
     folder: Path | None,
+    extension: str | None,
     instance: str | None,
+    job: str | None,
     uri: str | None,
 ) -> None:
     """Write a run's plan, or the best plan of each instance."""
     from estiba.instances.files import require_writable, write_file
     from estiba.instances.writing import instance_json, write_plan
+    from estiba.jobs.cli.exporting import export_best, warn_if_unfinished
 
     store, paths = _open(uri), [path for path in (plan_path, html_path, input_path) if path is not None]
     if folder is not None and not paths:
-        _export_best(store, _select(store, run_ids, instance), folder)
+        export_best(store, _select(store, run_ids, instance, job), folder, extension or "json")
         return
-    if len(run_ids) != 1 or not paths or folder is not None or instance is not None:
+    if len(run_ids) != 1 or not paths or folder is not None or (instance, job, extension) != (None, None, None):
         raise click.UsageError("give one RUN with --plan, --html or --input FILE; or, for many runs, --plans FOLDER")
     if len({path.resolve() for path in paths}) < len(paths):
         raise click.UsageError("two of --plan, --html and --input name the same file")
@@ -137,13 +145,13 @@ def export(
         require_writable(path)
     [run] = store.runs(run_ids).to_pylist()
     if plan_path is not None:
-        write_plan(store.plan(run["run_id"]), plan_path)
+        write_plan(store.plan(run["run_id"]), plan_path, store.instance(run["run_id"]))
     if html_path is not None:
         from estiba.jobs.report.writing import write_run_report
 
         write_run_report(html_path, store, run["run_id"])
     if plan_path is not None or html_path is not None:
-        _warn_if_unfinished(run)
+        warn_if_unfinished(run)
     if input_path is not None:
         write_file(input_path, instance_json(store.instance(run["run_id"])).encode())
 
@@ -158,13 +166,16 @@ def export(
     help="A row for each instance and settings, or for each settings over all instances.",
 )
 @instance_option
+@job_option
 @store_option
 @json_option
-def compare(run_ids: tuple[str, ...], by: str, instance: str | None, uri: str | None, wants_json: bool) -> None:
+def compare(
+    run_ids: tuple[str, ...], by: str, instance: str | None, job: str | None, uri: str | None, wants_json: bool
+) -> None:
     """Set settings side by side, with mean and spread over seeds."""
     from estiba.jobs.store import aggregation
 
-    runs = _select(_open(uri), run_ids, instance)
+    runs = _select(_open(uri), run_ids, instance, job)
     rows = aggregation.COMPARISONS[by](runs).to_pylist()
     _print(rows, COMPARISONS[by], wants_json)
     if by == "settings" and not aggregation.is_like_for_like(runs):
@@ -192,9 +203,13 @@ def _open(uri: str | None) -> "Store":
     return Store(uri)
 
 
-def _select(store: "Store", run_ids: tuple[str, ...], pattern: str | None, status: str | None = None) -> "pa.Table":
+def _select(
+    store: "Store", run_ids: tuple[str, ...], pattern: str | None, job: str | None, status: str | None = None
+) -> "pa.Table":
     runs = store.runs(run_ids or None)
-    if not len(runs):
+    if job is not None:
+        runs = _of_job(store, runs, job, whole=not run_ids)
+    elif not len(runs):
         click.echo(f"There are no runs in {store.uri}.", err=True)
         return runs
     wanted = [
@@ -203,6 +218,16 @@ def _select(store: "Store", run_ids: tuple[str, ...], pattern: str | None, statu
     ]
     if not any(wanted):
         click.echo(f"No run in {store.uri} matches.", err=True)
+    return runs if all(wanted) else runs.filter(wanted)
+
+
+def _of_job(store: "Store", runs: "pa.Table", job: str, whole: bool) -> "pa.Table":
+    given = {row["run_id"] for row in store.table("submissions").to_pylist() if row["job"] == job}
+    if not given:
+        raise InputError(f"there is no job {job!r} in {store.uri}")
+    wanted = [run_id in given for run_id in runs["run_id"].to_pylist()]
+    if whole and sum(wanted) < len(given):
+        click.echo(f"Not begun: {len(given) - sum(wanted)} of the job's {len(given)} runs.", err=True)
     return runs if all(wanted) else runs.filter(wanted)
 
 
@@ -228,32 +253,3 @@ def _told_apart(rows: Rows) -> Rows:
         else {**row, "instance": f"{row['instance'] or ''} ({row['instance_digest'][:6]})".lstrip()}
         for row in rows
     ]
-
-
-def _export_best(store: "Store", runs: "pa.Table", folder: Path) -> None:
-    from estiba.instances.writing import write_plan
-    from estiba.jobs.store.aggregation import best_runs
-
-    best = best_runs(runs).to_pylist()
-    if not best:
-        raise InputError("there are no plans to export")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be made: {error.strerror}") from None
-    stems = [re.sub(r"[^\w.-]+", "-", run["instance"] or "")[:50].strip(".-") or "plan" for run in best]
-    uses = Counter(stem.casefold() for stem in stems)  # some file systems ignore case
-    for run, stem in zip(best, stems, strict=True):
-        path = folder / (f"{stem}.json" if uses[stem.casefold()] == 1 else f"{stem}-{run['instance_digest']}.json")
-        write_plan(store.plan(run["run_id"]), path)
-        click.echo(f"{run['run_id']}  {path}")
-        _warn_if_unfinished(run)
-    planned = {run["instance_digest"] for run in best}
-    unplanned = {run["instance_digest"]: run for run in runs.to_pylist() if run["instance_digest"] not in planned}
-    for run in unplanned.values():
-        click.echo(f"{as_text(run['instance'])} has no plan; see `estiba runs show {run['run_id']}`.", err=True)
-
-
-def _warn_if_unfinished(run: dict[str, Any]) -> None:
-    if run["status"] != "finished":
-        click.echo(f"Run {run['run_id']} has the status {run['status']}; this is the best plan it stored.", err=True)

@@ -10,11 +10,10 @@ from typing import Any
 
 import pyarrow as pa
 
-from estiba.jobs.store.tables import REAL, TEXT, WHOLE, Row
+from estiba.jobs.store.tables import CUT_SHORT, REAL, TEXT, WHOLE, Row
 
 # These say where and with what luck a search ran, not how it searched.
 NOT_COMPARED = ("seed", "address")
-CUT_SHORT = ("interrupted", "lost")
 
 MEANS = ("containers", "cost", "value", "length", "seconds")
 BY_INSTANCE = pa.schema(
@@ -100,7 +99,7 @@ def _cells(runs: pa.Table) -> list[list[Row]]:
     """For each instance, a row for each of the settings that it was run with."""
     rows = runs.to_pylist()
     labelled = [run | {"settings": label} for run, label in zip(rows, _labels(rows), strict=True)]
-    table = []
+    table: list[list[Row]] = []
     for of_instance in _by_instance(labelled):
         cells = [_cell(group) for group in _grouped(of_instance, lambda run: run["settings"])]
         top = max(cell["rank"] for cell in cells)

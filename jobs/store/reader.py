@@ -14,7 +14,7 @@ import pyarrow as pa
 from estiba.instances.errors import InputError
 from estiba.jobs.store import aggregation
 from estiba.jobs.store.storage import FolderStorage, open_storage
-from estiba.jobs.store.tables import SCHEMAS, TEXT, decode, file_prefix
+from estiba.jobs.store.tables import FLAG, SCHEMAS, SUBMISSIONS, TEXT, decode, file_prefix
 
 if TYPE_CHECKING:
     from estiba.instances.instance import Instance
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 DEAD_AFTER_SECONDS = 15
 # Requests to S3 spend their time waiting. Small local files do not, and threads would only contend.
 S3_READERS = 16
+TABLES = SCHEMAS | {"submissions": SUBMISSIONS}
 
 
 class Store:
@@ -67,13 +68,16 @@ class Store:
 
     def table(self, name: str, run_id: str | None = None) -> pa.Table:
         """One of the store's tables as it was written, whole or for one run."""
-        if name not in SCHEMAS:
-            raise InputError(f"unknown table {name!r}; choose from {', '.join(SCHEMAS)}")
+        if name not in TABLES:
+            raise InputError(f"unknown table {name!r}; choose from {', '.join(TABLES)}")
+        if name == "submissions" and run_id is not None:
+            submissions = self.table(name)
+            return submissions.filter(pa.array([one == run_id for one in submissions["run_id"].to_pylist()], FLAG))
         with self._reading():
             found = self._storage.find(name, "" if run_id is None else file_prefix(run_id))
             keys = [key for key in found if key.endswith(".parquet")]
             if run_id is not None and not keys and not self._storage.find("runs", file_prefix(run_id)):
-                raise InputError(f"there is no run {run_id!r} in {self.uri}")
+                raise InputError(self._absence(run_id))
             with ThreadPoolExecutor(1 if isinstance(self._storage, FolderStorage) else S3_READERS) as pool:
                 return _joined(name, [part for part in pool.map(self._read, keys) if part is not None])
 
@@ -88,6 +92,13 @@ class Store:
         from estiba.instances.writing import parse_plan
 
         return parse_plan(self._json("plans", run_id, "plan"), f"run {run_id}")
+
+    def _absence(self, run_id: str) -> str:
+        if jobs := self.table("submissions", run_id)["job"].to_pylist():
+            return f"run {run_id} was submitted but has not begun; see `estiba jobs status {jobs[-1]}`"
+        if self._storage.find("submissions", file_prefix(run_id)):
+            return f"{run_id} is a job; `estiba runs list --job {run_id}` gives its runs"
+        return f"there is no run {run_id!r} in {self.uri}"
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -115,4 +126,4 @@ class Store:
 
 def _joined(name: str, parts: list[pa.Table]) -> pa.Table:
     # Columns that an older version did not write come out null.
-    return pa.concat_tables([SCHEMAS[name].empty_table(), *parts], promote_options="default").combine_chunks()
+    return pa.concat_tables([TABLES[name].empty_table(), *parts], promote_options="default").combine_chunks()

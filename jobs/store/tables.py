@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 SCHEMA_VERSION = 1
+CUT_SHORT = ("interrupted", "lost")  # the reasons to stop that leave work undone
 
 Row = Mapping[str, Any]
 
@@ -81,6 +82,9 @@ SCHEMAS: dict[str, pa.Schema] = {
     "checkpoints": _table(island=WHOLE, search=TEXT, epoch=WHOLE, state=TEXT),
     "plans": _table(fill=REAL, json=TEXT, solution=TEXT),
 }
+
+# Unlike those, this table has a file for each job, and not for each run.
+SUBMISSIONS = _table(job=TEXT, input=TEXT)
 
 
 def file_prefix(run_id: str) -> str:

@@ -24,7 +24,7 @@ from estiba.jobs.interruption import catch_signals
 from estiba.jobs.observer import Observer
 from estiba.jobs.run import Run
 from estiba.jobs.store.storage import Storage
-from estiba.jobs.stored_run import CUT_SHORT
+from estiba.jobs.store.tables import CUT_SHORT
 from estiba.jobs.submission.manifest import ACCEPTED, Manifest, Task
 from estiba.jobs.submission.node import StoreFailure, open_shared_store, recall
 from estiba.jobs.submission.shipping import STOP_SECONDS

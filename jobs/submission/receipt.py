@@ -15,11 +15,9 @@ import pyarrow.parquet as pq
 from estiba.instances.errors import InputError
 from estiba.instances.s3 import is_s3
 from estiba.jobs.store.storage import Storage
-from estiba.jobs.store.tables import TEXT, file_key
+from estiba.jobs.store.tables import SUBMISSIONS, file_key
 from estiba.jobs.submission.manifest import Manifest
 
-# Unlike the other tables, this has a file for each job, and not for each run.
-SCHEMA = pa.schema({"run_id": TEXT, "job": TEXT, "input": TEXT})
 ADVICE = "Give --store s3://bucket/prefix, or a folder that this machine and every node share"
 OWN_DISKS = {"apfs", "btrfs", "ext2", "ext3", "ext4", "f2fs", "hfs", "overlay", "tmpfs", "xfs", "zfs"}
 
@@ -34,7 +32,7 @@ def write_receipt(storage: Storage, manifest: Manifest) -> None:
     rows = [{"run_id": task.run_id, "job": manifest.job, "input": task.label} for task in manifest.tasks]
     key = file_key("submissions", manifest.job)
     sink = pa.BufferOutputStream()
-    pq.write_table(pa.Table.from_pylist(rows, SCHEMA), sink, compression="zstd")
+    pq.write_table(pa.Table.from_pylist(rows, SUBMISSIONS), sink, compression="zstd")
     try:
         storage.write(key, bytes(sink.getvalue()))
         storage.read(key)

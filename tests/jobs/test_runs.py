@@ -2,6 +2,7 @@
 
 import json
 from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
 import pytest
 from click.testing import CliRunner
@@ -12,6 +13,7 @@ from estiba.instances.writing import read_plan
 from estiba.jobs.cli import main
 from estiba.jobs.store.storage import open_storage
 from estiba.jobs.store.writer import replace_rows
+from estiba.jobs.submission.receipt import write_receipt
 
 
 def put(table, run_id, *rows):
@@ -106,6 +108,21 @@ def test_runs_are_chosen_by_the_instances_name(sweep):
     assert "No run" in runs("list", "--instance", "BR9:*").stderr
 
 
+def test_a_jobs_runs_are_picked_out_and_those_not_begun_are_told_of():
+    storage = open_storage(None)
+    tasks = [SimpleNamespace(run_id=run_id, label=run_id) for run_id in ("begun", "queued")]
+    write_receipt(storage, SimpleNamespace(job="tonight", tasks=tasks))
+    assert "Not begun: 2 of" in runs("list", "--job", "tonight").stderr
+    put_run("begun")
+    put_run("yesterday")
+    outcome = runs("list", "--job", "tonight", "--json")
+    assert picked(json.loads(outcome.stdout), "run_id") == [("begun",)]
+    assert "Not begun: 1 of the job's 2 runs" in outcome.stderr
+    assert "has not begun" in runs("show", "queued", status=2).stderr
+    assert "is a job" in runs("show", "tonight", status=2).stderr
+    assert "there is no job" in runs("compare", "--job", "absent", status=2).stderr
+
+
 def test_instances_that_share_a_name_are_kept_and_shown_apart():
     put_run("one", "order\x1b[2J", instance_digest="aaaaaaaa")
     put_run("two", "order\x1b[2J", instance_digest="bbbbbbbb")
@@ -139,6 +156,8 @@ def test_the_best_plans_are_exported_under_safe_and_distinct_names(tmp_path):
     assert {run_id: read_plan(path) for run_id, path in written.items()} == plans
     assert len({path.name.lower() for path in (tmp_path / "plans").iterdir()}) == 3
     assert "unread has no plan" in outcome.stderr
+    runs("export", "--plans", tmp_path / "tables", "--format", "csv", "--instance", "order")
+    assert (tmp_path / "tables/order.csv").read_text().count("cube") == 3
 
 
 @pytest.mark.parametrize(
