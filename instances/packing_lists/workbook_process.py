@@ -120,7 +120,7 @@ def main() -> None:
     except MemoryError:
         answer = "memory"
     except BaseException as error:  # a panic in Rust is no Exception
-        answer = "memory" if re.search("alloc|memory|too large", str(error), re.IGNORECASE) else "unreadable"
+        answer = "memory" if re.search("alloc|memory|limit exceeded", str(error), re.IGNORECASE) else "unreadable"
     sys.stdout.write(json.dumps(answer, default=str))
 
 

@@ -36,7 +36,7 @@ HEADINGS = {
 
 
 @click.command("rank")
-@click.argument("source", metavar="INPUT|RUN")
+@click.argument("source", metavar="INPUT|RUN", type=click.Path(readable=False))
 @input_options
 @click.option("--runs", type=click.IntRange(1), metavar="N", help="GRASP runs.  [default: 1000, fewer if slow]")
 @click.option("--iterations", type=click.IntRange(1, 10**9), metavar="N", help="Of each run.  [default: to suit]")

@@ -9,8 +9,8 @@ from estiba.jobs.cli.input_options import input_options, read_input
 
 
 @click.command("report")
-@click.argument("source", metavar="INPUT")
-@click.argument("plan_file", metavar="PLAN")
+@click.argument("source", metavar="INPUT", type=click.Path(readable=False))
+@click.argument("plan_file", metavar="PLAN", type=click.Path(readable=False))
 @click.option(
     "--html", "html_path", type=click.Path(path_type=Path), metavar="FILE", required=True, help="The page to write."
 )

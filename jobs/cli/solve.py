@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @click.command("solve")
-@click.argument("source", metavar="INPUT")
+@click.argument("source", metavar="INPUT", type=click.Path(readable=False))
 @input_options
 @output_options
 @store_option

@@ -35,7 +35,7 @@ address_option = click.option(
 
 
 @click.command("submit")
-@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=click.Path(readable=False))
 @address_option
 @click.option("--detach", is_flag=True, help="Return once the cluster has accepted the job.")
 @click.option("--sweep", type=click.Path(path_type=Path), metavar="FILE", help="Run every combination of its options.")
