@@ -17,7 +17,7 @@ from estiba.jobs.result import Result
 from estiba.jobs.store.storage import Storage
 from estiba.jobs.store.tables import CUT_SHORT, SCHEMA_VERSION, decode, file_key, file_prefix
 
-HEARTBEAT_SECONDS = 6.0  # a live run writes its row three times in this time
+HEARTBEAT_SECONDS = 8.0  # a live run writes its row four times in this time
 LONG_DEAD_SECONDS = 300.0  # more than any sane difference between two machines' clocks
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -43,7 +43,13 @@ class Work:
     rejected: list[str] = field(default_factory=list)
 
 
-def plan_work(inputs: Sequence[str], variants: Sequence[Variant], own_files: Collection[str], salt: str) -> Work:
+def plan_work(
+    inputs: Sequence[str],
+    variants: Sequence[Variant],
+    own_files: Collection[str],
+    salt: str,
+    say: Callable[[str], None],
+) -> Work:
     """A task for each input and variant. A bad input is rejected alone, unless there is no good one.
 
     The id of a run in a batch follows from what it does, and the `salt`, so a batch that is sent again finds its runs.
@@ -55,11 +61,11 @@ def plan_work(inputs: Sequence[str], variants: Sequence[Variant], own_files: Col
     work = Work(is_batch=sources != [inputs[0]] or any(variant.label for variant in variants))
     readings: dict[str, list[Variant]] = {}
     for variant in variants:
-        readings.setdefault(json.dumps(variant.reading), []).append(variant)
+        readings.setdefault(json.dumps(variant.reading, default=str), []).append(variant)
     for source in sources:
         for alike in readings.values():
             try:
-                _add_tasks(work, source, read(source, **alike[0].reading), alike, salt)
+                _add_tasks(work, source, read(source, notify=say, **alike[0].reading), alike, salt)
             except InputError as error:
                 work.rejected.append(_naming(source, error) if work.is_batch else str(error))
     work.rejected = list(dict.fromkeys(work.rejected))
@@ -106,6 +112,7 @@ def _files(folder: Path, seen: set[str]) -> Iterator[Path]:
 
 
 def _add_tasks(work: Work, source: str, instance: Instance, variants: Sequence[Variant], salt: str) -> None:
+    source = source.encode(errors="replace").decode()  # a file's name need not be Unicode
     if work.is_batch and instance.name is None:  # else the store could not tell the orders apart
         instance = instance.model_copy(update={"name": os.path.basename(source)})
     problem, text = Problem(instance, stop_order(instance)), instance_json(instance)

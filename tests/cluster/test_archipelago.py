@@ -9,7 +9,8 @@ import pytest
 
 from estiba.cluster.archipelago import Archipelago
 from estiba.cluster.clock import SearchClock
-from estiba.cluster.messages import Charter, Lost, Report
+from estiba.cluster.executor import ClusterError
+from estiba.cluster.messages import Charter, Checkpoint, Lost, Report, Stop
 from estiba.cluster.referee import Best, Referee
 from estiba.cluster.settings import Settings
 from estiba.cluster.threads import ThreadExecutor
@@ -39,6 +40,12 @@ class ScriptedSearch:
     def run_epoch(self, budget):
         self.evaluations += 1
         self.best = max(self.best, Filled(self.script(self.evaluations, budget)), key=lambda found: found.rank)
+
+    def save(self):
+        return {"evaluations": self.evaluations, "fill": self.best.fill}
+
+    def restore(self, state):
+        self.evaluations, self.best = state["evaluations"], Filled(state["fill"])
 
     def elites(self, count):
         return [Filled(self.best.fill - place) for place in range(count)]
@@ -83,15 +90,23 @@ def until_stopped(fill):
 
 @pytest.fixture
 def run(monkeypatch):
-    def run(scripts, executor=None, interrupted=lambda: False, **options):
+    def run(scripts, executor=None, interrupted=lambda: False, checkpoints=None, **options):
         settings, log, executor = Settings(**options), Log(), executor or ThreadExecutor()
-        searches = [ScriptedSearch(script) for script in scripts]
-        monkeypatch.setattr("estiba.cluster.island.create_search", lambda _, __, ___, island, ____: searches[island])
+        searches = [None] * len(scripts)
+
+        def create_search(name, problem, seed, island, parameters):
+            searches[island] = ScriptedSearch(scripts[island])
+            return searches[island]
+
+        monkeypatch.setattr("estiba.cluster.island.create_search", create_search)
+        monkeypatch.setattr("estiba.cluster.island.warm_up", lambda *arguments: None)
         bounds = SimpleNamespace(proves_best=lambda solution: solution.fill == PERFECT)
         referee = Referee(bounds, settings, Best(Filled(10), None, "construction", 0, 0))
         charters = [Charter(island, "scripted", None, settings) for island in range(len(scripts))]
         try:
-            reason = Archipelago(charters, settings, executor, referee, SearchClock(), log).run(interrupted)
+            reason = Archipelago(charters, settings, executor, referee, SearchClock(), log, checkpoints).run(
+                interrupted
+            )
         finally:
             executor.close()
         return SimpleNamespace(reason=reason, best=referee.best, log=log, searches=searches)
@@ -172,3 +187,87 @@ def test_the_others_go_on_when_an_island_is_lost(run):
     outcome = run([finds(20, 30, 40), finds(90)], Lossy(), epochs=3)
     assert (outcome.reason, outcome.best.solution.fill) == ("epochs", 40)
     assert outcome.log.warnings == ["island 1 was lost, and the run goes on without it: killed"]
+
+
+class KillsOnce(ThreadExecutor):
+    """Loses island 1 as it reports this epoch. Like a dead process, it is not heard from again."""
+
+    def __init__(self, epoch):
+        super().__init__()
+        self.epoch = epoch
+
+    def receive(self, timeout):
+        event = super().receive(timeout)
+        if isinstance(event, Report) and (event.island, event.epoch) == (1, self.epoch):
+            self.epoch, self._islands[1]._emit = None, lambda event: None
+            self.send(1, Stop())
+            return Lost(1, "killed")
+        return event
+
+
+def test_a_lost_island_goes_on_from_its_checkpoint(run, monkeypatch):
+    monkeypatch.setattr("estiba.cluster.island.CHECKPOINT_SECONDS", 0)
+    wait_for_it = lambda *_: time.sleep(0.02) or 20  # noqa: E731
+    outcome = run([wait_for_it, finds(30, 40, 50, 60, PERFECT)], KillsOnce(3), epochs=1000, topology="none")
+    assert [report.fill for report in outcome.log.reports if report.island == 1] == [30, 40, 50, 60, PERFECT]
+    assert outcome.log.warnings == ["island 1 was lost, and starts again from its checkpoint: killed"]
+
+
+def test_an_island_that_dies_at_every_start_is_given_up(run):
+    class Doomed(ThreadExecutor):
+        def launch(self, charter):
+            self._events.put(Lost(charter.island, "out of memory"))
+
+    with pytest.raises(ClusterError, match="island 0 could not start: out of memory"):
+        run([finds(20)], Doomed(), time=60)
+
+
+def test_under_a_time_limit_the_start_does_not_wait_for_a_missing_island_and_the_ring_closes(run, monkeypatch):
+    class Short(ThreadExecutor):
+        def launch(self, charter):
+            if charter.island != 1:
+                super().launch(charter)
+
+    def perfect_after_a_migrant(epoch, budget):
+        return PERFECT if arrived.is_set() else 20
+
+    arrived, take = threading.Event(), ScriptedSearch.take_migrant
+    monkeypatch.setattr("estiba.cluster.archipelago.GATHERING_SECONDS", 0.1)
+
+    def take_migrant(search, migrant, replacement):
+        if search.script is perfect_after_a_migrant and migrant.fill == 90:
+            arrived.set()
+        return take(search, migrant, replacement)
+
+    monkeypatch.setattr(ScriptedSearch, "take_migrant", take_migrant)
+    outcome = run([finds(90), finds(20), perfect_after_a_migrant], Short(), time=60, interval=0.01)
+    assert (outcome.reason, outcome.best.island) == ("proven", 2)
+    assert outcome.log.warnings == ["1 of the 3 islands had not started when the run ended"]
+
+
+def test_a_resumed_island_reports_the_best_that_only_its_checkpoint_held(run):
+    checkpoints = {0: Checkpoint(0, "scripted", 4, '{"evaluations": 4, "fill": 80}')}
+    outcome = run([finds(20)], checkpoints=checkpoints, epochs=6)
+    assert [report.epoch for report in outcome.log.reports] == [5, 6]
+    assert (outcome.best.solution.fill, checkpoints[0].epoch) == (80, 6)
+
+
+def test_a_checkpoint_that_cannot_be_used_costs_a_warning_and_not_the_run(run):
+    outcome = run([finds(20)], checkpoints={0: Checkpoint(0, "scripted", 4, "{}")}, epochs=5)
+    assert outcome.best.solution.fill == 20
+    assert "starts anew" in outcome.log.warnings[0]
+
+
+def test_a_long_epoch_sends_its_best_on_the_way(run, monkeypatch):
+    def until_paused(step, budget):
+        while not budget.spent:
+            time.sleep(0.001)
+        return PERFECT if step > 1 else 50
+
+    monkeypatch.setattr("estiba.cluster.island.LONGEST_SILENCE", 0.01)
+    outcome = run([until_paused], time=600, interval=600)
+    assert outcome.reason == "proven"
+    assert [(report.epoch, report.fill, report.ends_epoch) for report in outcome.log.reports[:2]] == [
+        (1, 50, False),
+        (1, PERFECT, False),
+    ]

@@ -2,13 +2,13 @@
 
 import contextlib
 import ipaddress
+import json
 import os
 import shutil
 import signal
 import socket
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import psutil
@@ -19,6 +19,7 @@ from estiba.cluster.executor import ClusterError
 from estiba.cluster.on_ray import private
 from estiba.instances.writing import read_plan
 from estiba.solver.core.jit import cache_folder
+from ray_nodes import wait_until
 
 COMMAND = [sys.executable, "-P", "-c", "from estiba.jobs.cli import main; main()"]
 CLUSTER = """
@@ -30,13 +31,6 @@ print(context.gcs_address, context.get_node_id(), flush=True)
 input()
 print(ray.get(ray.remote(lambda: "alive").remote()), flush=True)
 """
-
-
-def wait_until(condition, seconds=240):
-    limit = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < limit
-        time.sleep(0.1)
 
 
 def running(processes):
@@ -133,19 +127,39 @@ def test_ray_listens_on_loopback_and_ctrl_c_keeps_the_plan_and_leaves_no_process
     assert read_plan(tmp_path / "plan.json") == estiba.Store().plan(run["run_id"])
 
 
-def test_a_killed_driver_leaves_a_sound_plan_and_nothing_of_ray(searching):
+def test_a_killed_driver_leaves_nothing_of_ray_and_resumes_no_worse_than_it_stood(searching, tmp_path):
     driver, descendants = searching("--islands", "ga,beam")
+    store = estiba.Store()
+    wait_until(lambda: store.table("checkpoints")["state"].null_count == 0)
     scratch = Path(descendants[0].cwd())
     assert scratch.stat().st_mode & 0o777 == 0o700
     driver.kill()
     wait_until(lambda: not running(descendants), seconds=30)
     assert not scratch.exists()
-    [run] = estiba.Store().runs().to_pylist()
-    assert estiba.check(estiba.read("BR7:1"), estiba.Store().plan(run["run_id"])) == []
+    [run] = store.runs().to_pylist()
+    assert estiba.check(estiba.read("BR7:1"), store.plan(run["run_id"])) == []
+    progress, checkpoints = store.table("progress").to_pylist(), store.table("checkpoints").to_pylist()
+    subprocess.run(
+        [*COMMAND, "resume", run["run_id"], "--time", "0.5", "--plan", "plan.json"], cwd=tmp_path, check=True
+    )
+    [resumed] = store.runs().to_pylist()
+    assert (resumed["status"], resumed["started_at"]) == ("finished", run["started_at"])
+    assert resumed["fill"] >= run["fill"]
+    assert resumed["seconds"] >= run["seconds"] + 0.5
+    assert estiba.check(estiba.read("BR7:1"), read_plan(tmp_path / "plan.json")) == []
+    both = store.table("progress").to_pylist()
+    assert both[: len(progress)] == progress
+    for checkpoint in checkpoints[1:]:
+        first = next(row for row in both[len(progress) :] if row["island"] == checkpoint["island"])
+        assert first["epoch"] == checkpoint["epoch"] + 1
+        assert first["evaluations"] >= json.loads(checkpoint["state"])["workshop"]["evaluations"] > 0
 
 
-def test_sigterm_ends_a_run_on_threads_with_its_plan(searching, tmp_path):
+def test_a_live_run_is_not_resumed_and_sigterm_ends_it_with_its_plan(searching, tmp_path):
     driver, _ = searching("--islands", "ga,beam", "--no-ray")
+    [run_id] = estiba.Store().runs()["run_id"].to_pylist()
+    refused = subprocess.run([*COMMAND, "resume", run_id], capture_output=True, text=True, timeout=60)
+    assert (refused.returncode, "is still going on" in refused.stderr) == (2, True)
     driver.terminate()
     assert driver.wait(timeout=60) == 0
     assert estiba.check(estiba.read("BR7:1"), read_plan(tmp_path / "plan.json")) == []
