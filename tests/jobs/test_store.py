@@ -1,11 +1,13 @@
 import json
 import re
+import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import duckdb
 import pyarrow.dataset as ds
+import pyarrow.parquet as pq
 import pytest
 from click.testing import CliRunner
 
@@ -15,10 +17,11 @@ from estiba.instances.writing import read_plan
 from estiba.jobs.cli import main
 from estiba.jobs.store import writer
 from estiba.jobs.store.storage import open_storage
-from estiba.jobs.store.tables import SCHEMAS
+from estiba.jobs.store.tables import SCHEMA_VERSION, SCHEMAS
 from estiba.jobs.store.writer import GrowingTable
 from s3_server import ACCESS_KEY, SECRET_KEY
 
+STORES = Path(__file__).parents[1] / "stores"
 QUICK = {"epochs": 2, "interval": 0.02, "ray": False, "islands": "ga,tabu"}
 
 
@@ -164,3 +167,35 @@ def test_the_manuals_query_and_its_list_of_columns_are_true(store):
     [query] = re.findall(r"```sql\n(.*?)```", manual, re.DOTALL)
     [(instance, _, runs, mean)] = duckdb.sql(query.replace("estiba-runs", str(store))).fetchall()
     assert (instance, runs, mean) == ("BR5:1", 2, pytest.approx(sum(result.fill for result in results) / 2))
+
+
+@pytest.mark.parametrize("version", range(1, SCHEMA_VERSION + 1))
+def test_the_runs_of_every_schema_version_are_read_whole(version, storage):
+    files = sorted((STORES / f"v{version}").glob("*/*.parquet"))
+    for file in files:
+        storage.write(f"{file.parent.name}/{file.name}", file.read_bytes())
+    store = Store()
+    for folder in {file.parent for file in files}:
+        written = pq.read_table(folder)
+        assert written.num_rows
+        assert store.table(folder.name).select(written.column_names) == written
+    runs = store.runs().to_pylist()
+    assert [run["status"] for run in runs] == ["finished", "dead"]
+    for run in runs:
+        plan = store.plan(run["run_id"])
+        assert estiba.check(store.instance(run["run_id"]), plan) == []
+        assert sum(len(load.placements) for load in plan.containers) == run["pieces"]
+        assert store.islands(run["run_id"])["search"].to_pylist() == ["ga", "tabu", "beam"]
+    assert store.best()["fill"].to_pylist() == [max(run["fill"] for run in runs)]
+    assert store.compare()["fill_mean"].to_pylist() == [runs[0]["fill"], None]
+
+
+@pytest.mark.parametrize("version", range(1, SCHEMA_VERSION + 1))
+def test_a_killed_run_of_every_schema_version_can_be_resumed(version, store):
+    shutil.copytree(STORES / f"v{version}", store)
+    _, killed = Store().runs().to_pylist()
+    outcome = CliRunner().invoke(main, ["resume", killed["run_id"], "--time", "1"])
+    assert outcome.exit_code == 0, outcome.output
+    _, resumed = Store().runs().to_pylist()
+    assert resumed["status"] == "finished"
+    assert resumed["fill"] >= killed["fill"]

@@ -1,0 +1,40 @@
+"""Stores the runs that later versions must still read: `python tests/stores/make.py`, once for each schema version.
+
+The folder of a version that has been released is never changed.
+"""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
+import estiba
+from estiba.jobs.store.storage import open_storage
+from estiba.jobs.store.tables import SCHEMA_VERSION
+from estiba.jobs.submission.receipt import write_receipt
+
+
+def store_finished_run(folder):
+    instance = estiba.read("BR2:1")
+    result = estiba.solve(instance, islands="ga,tabu,beam", epochs=3, interval=0.02, seed=1, ray=False, store=folder)
+    task = SimpleNamespace(run_id=result.run_id, label=instance.name)
+    write_receipt(open_storage(folder), SimpleNamespace(job=result.run_id, tasks=[task]))
+
+
+def store_killed_run(folder):
+    options = ["--no-ray", "--islands", "ga,tabu,beam", "--time", "6", "--seed", "2", "--store", folder]
+    with subprocess.Popen([sys.executable, "-m", "estiba.jobs", "solve", "BR2:1", *options]) as process:
+        while not any(
+            run["status"] == "running" and run["seconds"] > 3 for run in estiba.Store(folder).runs().to_pylist()
+        ):
+            assert process.poll() is None, "the run ended before it could be killed"
+            time.sleep(0.1)
+        process.kill()
+
+
+if __name__ == "__main__":
+    folder = Path(__file__).parent / f"v{SCHEMA_VERSION}"
+    folder.mkdir()
+    store_finished_run(folder)
+    store_killed_run(folder)
