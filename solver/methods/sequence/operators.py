@@ -63,7 +63,7 @@ def _neighbours(first: Table, second: Table, notes: Table, item: int) -> tuple[i
 @leaf
 def _edges(first: Table, second: Table, notes: Table, item: int) -> int:
     a, b, c, d = _neighbours(first, second, notes, item)
-    return (a != NONE) + (b != NONE) + (c != NONE and c != a and c != b) + (d != NONE and d != a and d != b)
+    return int(a != NONE) + int(b != NONE) + int(c != NONE and c != a and c != b) + int(d != NONE and d != a and d != b)
 
 
 @leaf

@@ -107,8 +107,13 @@ def tasks_of(problem: Problem, packages: Packages, sequences: int, scale: float 
         share = weight[own].sum() / weight.sum() if weight[own].any() else 1
         tasks.append(
             Task(
-                np.array(shapes),
-                *(column[own] for column in (cargo, offset, pieces, weight, volume, priority)),
+                shapes=np.array(shapes),
+                cargo=cargo[own],
+                offset=offset[own],
+                pieces=pieces[own],
+                weight=weight[own],
+                volume=volume[own],
+                priority=priority[own],
                 price=problem.price,
                 least=np.bincount(cargo[own], required[own], len(problem.stock)).astype(np.int64),
                 worth=float(volume.sum() / unit**3 / (pieces @ problem.price[cargo])),
