@@ -31,6 +31,7 @@ from estiba.solver.searches import create_search, warm_up
 # With the store's own two seconds, these keep what a crash can cost under five.
 CHECKPOINT_SECONDS = 1.0  # the least time between checkpoints
 LONGEST_SILENCE = 2.0  # an epoch that lasts longer sends news on the way
+SHORTLISTED = 5
 
 
 class Island:
@@ -94,9 +95,8 @@ class Island:
                 elites = tuple(search.elites(settings.migrants)) if ended and self._sends else ()
                 now = time.monotonic()
                 work = (search.evaluations, now - began - idle, idle)
-                self._emit(
-                    Report(self._charter.island, epoch, best.fill, found, elites, migrations, *work, state, ended)
-                )
+                news = (state, ended, tuple(search.elites(SHORTLISTED)) if state else ())
+                self._emit(Report(self._charter.island, epoch, best.fill, found, elites, migrations, *work, *news))
                 migrations = ()
             if not settings.lockstep:
                 # A search with nothing left to try returns at once, and would flood the coordinator.

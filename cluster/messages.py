@@ -101,6 +101,7 @@ class Report:
     idle_seconds: float
     state: str | None = None  # now and then, the search's state for a checkpoint
     ends_epoch: bool = True
+    shortlist: tuple[Solution, ...] = ()  # with each checkpoint, its best few, which the run keeps for ranking
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,7 @@ class Run:
 
     def epoch_ended(self, report: Report, seconds: float, best: Best) -> None:
         self._recorder.epoch_ended(report, seconds, best)
-        self._shortlist.offer([report.found, *report.elites])
+        self._shortlist.offer([report.found, *report.elites, *report.shortlist])
         self._observer.searching(seconds, best, report)
 
     def warn(self, message: str) -> None:
