@@ -8,6 +8,8 @@ from estiba.instances.plan import Plan
 FIRST = (
     *("#6aa9e0", "#f4b04f", "#6cc49a", "#ec8a7c", "#b49be0", "#e9dc6b"),
     *("#63cdd6", "#eba3cb", "#b1cf6b", "#c9a27e", "#93a4c4", "#f7c9a3"),
+    *("#cfe5fa", "#3fa39a", "#d96aa6", "#d6f0c8", "#a9a035", "#e6d9f7"),
+    *("#e0733a", "#7d7fe0", "#fbf3b8", "#5aa84f", "#fad4d4", "#9c8f8a"),
 )
 NO_STOP = "#c3c8ce"
 GOLDEN_TURN = 0.381966  # hues this far apart never repeat

@@ -45,8 +45,8 @@ def report_html(instance: Instance, plan: Plan, history: History | None = None) 
     environment = Environment(
         loader=PackageLoader(PACKAGE), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"number": number, "counted": _counted}
-    environment.globals |= {"source": _source, "gap_place": gap_place, "handling": handling, "colour": colour}
+    environment.filters |= {"number": number, "counted": _counted, "handling": handling}
+    environment.globals |= {"source": _source, "gap_place": gap_place, "colour": colour}
     environment.globals |= {"units": units, "palette": palette}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.get_template("page.html").render(

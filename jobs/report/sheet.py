@@ -101,7 +101,7 @@ class Sheet:
                 drawing.steps(steps, self._palette, numbered=True)
             from_above.add(steps)
             from_side.add(steps)
-            lines = [Line(step, next(words), dunnage_note(gaps[step.number], self._units)) for step in steps]
+            lines = [Line(step, next(words), dunnage_note(step, gaps[step.number], self._units)) for step in steps]
             yield Stage(lines, [door, top, side], stacked)
 
     def _beside(self, steps: list[Step]) -> list[Step]:

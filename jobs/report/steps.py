@@ -9,7 +9,7 @@ from estiba.instances.instance import Cargo
 from estiba.instances.pieces import Pieces, X, Y, Z
 
 FEWEST_STEPS = 6  # in a stage, so that a simple load does not take a page for each wall
-MOST_STEPS = 14
+MOST_STEPS = 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,17 +67,28 @@ def _end_of_grid(corners: list[tuple[int, ...]], start: int, limit: int, piece: 
 
 
 def stages(steps: list[Step]) -> list[list[Step]]:
-    """A stage ends where a new wall would hide one of its steps from the door."""
+    """A stage ends where a new wall would hide one of its steps from the door, or where one would show in no view."""
     found: list[list[Step]] = [[]]
+    hidden: list[set[int]] = []  # for each step of the last stage, the axes along which it cannot be seen
     for step in steps:
         stage = found[-1]
-        if len(stage) >= MOST_STEPS or (len(stage) >= FEWEST_STEPS and any(_hides(step, other) for other in stage)):
+        newly = [_hidden_along(other, step) for other in stage]
+        hidden = [*map(set.union, hidden, newly), {axis for other in stage for axis in _hidden_along(step, other)}]
+        new_wall = len(stage) >= FEWEST_STEPS and {X} in newly
+        if new_wall or len(stage) >= MOST_STEPS or {X, Y, Z} in hidden:
             found.append([])
+            hidden = [set()]
         found[-1].append(step)
     return found
 
 
-def _hides(step: Step, other: Step) -> bool:
-    return step.low[X] >= other.high[X] and all(
-        2 * step.low[axis] <= other.low[axis] + other.high[axis] <= 2 * step.high[axis] for axis in (Y, Z)
-    )
+def _hidden_along(step: Step, cover: Step) -> set[int]:
+    """The axis along which `cover` hides the middle of `step`: seen from the door, from the left or from above."""
+    missed = [
+        axis
+        for axis in (X, Y, Z)
+        if not 2 * cover.low[axis] <= step.low[axis] + step.high[axis] <= 2 * cover.high[axis]
+    ]
+    if len(missed) > 1:
+        return set()
+    return {axis for axis in missed if (cover.low[axis] > step.low[axis]) != (axis == Y)}

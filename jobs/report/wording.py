@@ -46,7 +46,7 @@ def gap_place(gap: Gap) -> str:
     return f"between {before} and {after}"
 
 
-def dunnage_note(gaps: list[Gap], units: Units) -> str:
+def dunnage_note(step: Step, gaps: list[Gap], units: Units) -> str:
     """What to do about the gaps that one step makes. One that the step will close off must be seen to first."""
     by_side: defaultdict[tuple[int, bool], list[Gap]] = defaultdict(list)
     for gap in gaps:
@@ -54,6 +54,8 @@ def dunnage_note(gaps: list[Gap], units: Units) -> str:
     notes = []
     for (axis, beyond), found in sorted(by_side.items()):
         side, widths = SIDES[axis][beyond], [gap.width for gap in found]
+        if (bottom := min(gap.low[Z] for gap in found)) > step.low[Z]:
+            side += f", from {units.length(bottom)} up"
         amount = f"{'up to ' if min(widths) < max(widths) else ''}{units.length(max(widths))}"
         if all(gap.fillable for gap in found):
             note = f"fill {amount} {side}."

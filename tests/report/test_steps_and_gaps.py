@@ -63,6 +63,12 @@ def test_each_step_unfolds_to_exactly_the_next_pieces_of_the_plan(grid, seed):
     assert max(map(len, stages(steps))) <= MOST_STEPS
 
 
+def test_a_stage_ends_before_a_step_would_be_hidden_in_every_view(grid):
+    corners = [(0, 0, 0), (0, 50, 0), (0, 50, 40), (60, 50, 0)]  # the second gets one to its left, above and before it
+    pieces = [grid("ab"[index % 2], corner, UPRIGHT, (1, 1, 1))[0] for index, corner in enumerate(corners)]
+    assert [len(stage) for stage in stages(steps_of(pieces))] == [3, 1]
+
+
 def test_steps_say_how_pieces_lie_and_what_they_touch(grid):
     pieces = [
         *grid("a", (0, 0, 0), UPRIGHT, (1, 2, 3)),
@@ -98,13 +104,16 @@ def test_a_tier_that_stands_above_its_neighbour_is_not_held_by_it(grid):
     pieces = grid("a", (0, 0, 0), UPRIGHT, (1, 3, 3)) + grid("b", (0, 150, 0), UPRIGHT, (1, 1, 2))
     [gap] = gaps_of(pieces, hold(60, 200))
     assert [n / ticks(1) for n in (*gap.low, *gap.high)] == [0, 150, 80, 60, 200, 120]
+    assert (
+        " ".join(dunnage_note(steps_of(pieces)[0], [gap], UNITS).split()) == "Fill 50 cm on its right, from 80 cm up."
+    )
 
 
 def test_a_gap_is_noted_while_it_can_still_be_reached(grid):
     pieces = grid("a", (0, 0, 0), UPRIGHT, (1, 4, 1)) + grid("b", (80, 0, 0), UPRIGHT, (1, 4, 1))
     gaps = gaps_of(pieces, hold())
     assert {gap.step for gap in gaps} == {2}
-    assert " ".join(dunnage_note(gaps, UNITS).split()) == (
+    assert " ".join(dunnage_note(steps_of(pieces)[1], gaps, UNITS).split()) == (
         "First fill 20 cm behind it. Brace toward the door (460 cm free)."
     )
 
