@@ -181,7 +181,7 @@ def stacks_well(goods: Goods, pieces: Table, count: int, box: Box, cargo: int) -
             if not may_rest_on(goods, cargo, pieces[row, CARGO]):
                 return False
             area += shared_base(pieces, row, box)
-        elif pieces[row, Z0] == box[Z1] and shared_base(pieces, row, box) > 0:
-            if not may_rest_on(goods, pieces[row, CARGO], cargo):
-                return False
+        bears = pieces[row, Z0] == box[Z1] and shared_base(pieces, row, box) > 0
+        if bears and not may_rest_on(goods, pieces[row, CARGO], cargo):
+            return False
     return box[Z0] == 0 or is_enough_support(goods.support, area, box)

@@ -13,6 +13,8 @@ from estiba.solver.methods.trucks.improvising import adjust_pitch, randomise, re
 from estiba.solver.methods.trucks.method import Improver, ImprovingParameters, Load, Objective
 from estiba.solver.problem import Ints, Problem
 
+MOST_SAVED_PIECES = 20_000  # a checkpoint of a large load keeps only the best of the memory
+
 
 class HarmonyParameters(ImprovingParameters):
     accept: float = Field(0.7, ge=0, le=1, description="a draw above this recalls a harmony from the memory")
@@ -45,7 +47,10 @@ class HarmonySearch(Improver):
         pieces, self.recalled = (self.recalled or champion).pieces.copy(), None
         # Once all is aboard, a harmony that leaves a piece behind or is longer cannot win.
         needs_all = champion.score.lost == 0
-        limit = champion.score.length if needs_all and self.by_length else truck.length
+        limit = truck.length
+        if needs_all and self.by_length:
+            # Half of the time the truck ends just short of the best load, so the repairs work on what sticks out.
+            limit = champion.score.length - int(self.rng.integers(2))
         if chance > self.parameters.pitch:
             most, bandwidth = self.parameters.moved * len(pieces), self.parameters.bandwidth * truck.width
             adjust_pitch(truck, pieces, max(1, round(most)), max(1, round(bandwidth)))
@@ -84,7 +89,8 @@ class HarmonySearch(Improver):
         return any(one is load for one in self.memory)
 
     def save(self) -> dict[str, Any]:
-        return super().save() | {"memory": [load.pieces.tolist() for load in self.memory]}
+        kept = [load for place, load in enumerate(self.memory) if place * len(load.pieces) <= MOST_SAVED_PIECES]
+        return super().save() | {"memory": [load.pieces.tolist() for load in kept]}
 
     def restore(self, state: dict[str, Any]) -> None:
         super().restore(state)

@@ -88,6 +88,9 @@ def _in_the_way(truck: Truck, placed: Table, count: int, box: Box, cargo: int) -
 @leaf
 def _settle(truck: Truck, placed: Table, count: int, box: Box, cargo: int, limit: int, tries: int) -> Box:
     """Where a piece comes to rest among those placed. After too many moves that is behind the load, or AWAY."""
+    if box[X1] - box[X0] > limit:
+        return AWAY
+    box = _moved(box, box[X0] - max(0, box[X1] - limit), box[Y0], box[Z0])
     for _ in range(tries):
         truck.work[0] += count // 6 + 3
         other = first_overlap(placed, count, box)

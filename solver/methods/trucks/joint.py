@@ -50,7 +50,7 @@ def _require_plain(problem: Problem) -> None:
 
 class _Model:
     def __init__(self, problem: Problem) -> None:
-        self.highs: Any = highspy.Highs()
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.highs.silent()
         self.highs.setOptionValue("mip_rel_gap", 0.0)
         self.stops: tuple[Any, ...] = stop_order(problem.instance)

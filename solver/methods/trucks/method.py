@@ -72,7 +72,7 @@ class TruckMethod(Method):
 class Builder(TruckMethod):
     """Builds once. After that it only builds again in the order and turns of each migrant."""
 
-    Parameters = BuildingParameters
+    Parameters: ClassVar[type[SearchParameters]] = BuildingParameters
     construction: ClassVar[Construction]
 
     def _steps(self) -> Iterator[int]:
