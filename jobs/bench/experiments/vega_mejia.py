@@ -30,16 +30,16 @@ from estiba.solver.solution import Solution
 Cell = str | int | float | None
 CONTAINER = (587, 233, 220)
 ITERATIONS = 500
-RUNS, SMALL_CASES = 100, 10
+RUNS, SMALL_CASES = 20, 10
 # Boxes -> the grid, the kinds of box, and how many boxes the payload allows.
 SHAPES = {
     8: ((2, 2, 2), 8, 7),
     12: ((2, 2, 3), 12, 11),
-    16: ((4, 1, 4), 16, 14),
+    18: ((3, 2, 3), 18, 16),
     24: ((3, 2, 4), 6, 22),
     72: ((6, 4, 3), 8, 60),
 }
-SMALL = (8, 12, 16)
+SMALL = (8, 12, 18)
 # Table 3: alpha; seconds a run; the mean (least-most) of space used, payload used and distance from the centre.
 PAPER = {
     24: (0.15, 12.12, "89.98 (89.86-90.17)", "99.56 (98.66-99.95)", "2.92 (0.01-12.79)"),
@@ -122,8 +122,8 @@ def _table_3(request: Request) -> Table:
         "Seconds a run",
     )
     note = (
-        f"Mean (least-most) of {count} runs of {ITERATIONS} iterations, where the paper made 1,000. The paper prints no "
-        "boxes, so these are generated. Space used counts deformation, and fill does not. GRASP's seconds are CPU time."
+        f"Mean (least-most) of {count} runs of {ITERATIONS} iterations, where the paper made 1,000. It prints no boxes, "
+        "so these are generated. Space used counts deformation, and fill does not. GRASP's seconds are CPU time."
     )
     return Table("Vega-Mejía et al., Table 3", columns, rows, note)
 

@@ -18,6 +18,7 @@ from estiba.solver.methods.grasp.runs import Stowage
 from estiba.solver.problem import Floats, Ints
 
 MOST_STACKS = 400_000
+MOST_SECONDS = 120.0  # for one call of HiGHS
 
 
 def _stacks(model: Model, grid: Grid, drawn: Floats) -> tuple[Ints, Floats]:
@@ -53,6 +54,7 @@ def _solve(model: Model, grid: Grid, stacks: Ints, heights: Floats, walls: int, 
     highs, count = highspy.Highs(), len(place)
     highs.silent()
     highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("time_limit", MOST_SECONDS)
     highs.addVars(count, np.zeros(count), np.full(count, float(room)))
     highs.changeColsCost(count, np.arange(count), -np.tile(heights, places))
     highs.changeColsIntegrality(count, np.arange(count), np.full(count, highspy.HighsVarType.kInteger))
@@ -61,13 +63,31 @@ def _solve(model: Model, grid: Grid, stacks: Ints, heights: Floats, walls: int, 
         highs.addRow(-math.inf, float(most), len(used), used, factors[used].astype(float))
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        raise RuntimeError(f"HiGHS did not prove an optimum: {highs.modelStatusToString(highs.getModelStatus())}")
+        status = highs.modelStatusToString(highs.getModelStatus())
+        raise InputError(f"the exact model is for small cases, and HiGHS proved no optimum for this one: {status}")
     chosen = np.repeat(np.arange(count), np.rint(highs.getSolution().col_value).astype(np.int64))
     load = np.full((grid.shape[0] * rows, grid.shape[2]), NONE, np.int64)
     for index in range(places):
         here = chosen[place[chosen] == index] % len(stacks)
         load[index * room : index * room + len(here)] = stacks[here]
     return Stowage(model, grid, load)
+
+
+def _best_in(model: Model, grid: Grid, drawn: Floats) -> Stowage:
+    stacks, heights = _stacks(model, grid, drawn)
+    walls, share = grid.shape[0], model.problem.rules.balance_length
+    free = _solve(model, grid, stacks, heights, walls, None)
+    if share is None or not model.weight.any() or not free.space_used(drawn):
+        return free
+    # Mostly the stacks that are best without the balance rule can be arranged to keep it, which is quick to show.
+    chosen = (stacks[:, None] == free.stacks).all(axis=2).any(axis=1)
+    best = _solve(model, grid, stacks[chosen], heights[chosen], walls, share)
+    for used in range(walls, 0, -1):  # fewer walls hold no more, but have more room to slide
+        bound = free if used == walls else _solve(model, grid, stacks, heights, used, None)
+        if bound.space_used(drawn) <= best.space_used(drawn) * (1 + 1e-12):
+            break
+        best = max(best, _solve(model, grid, stacks, heights, used, share), key=lambda load: load.space_used(drawn))
+    return best
 
 
 def optimum(model: Model, drawn: Floats) -> Stowage:
@@ -77,17 +97,4 @@ def optimum(model: Model, drawn: Floats) -> Stowage:
     others += ["value"] * (problem.value is not None) + ["min_quantity"] * bool(problem.minimum.any())
     if others:
         raise InputError(f"the exact model does not handle {', '.join(others)}")
-    share = problem.rules.balance_length if model.weight.any() else None
-    best, most = None, -math.inf
-    for grid in model.grids:
-        stacks, heights = _stacks(model, grid, drawn)
-        walls = grid.shape[0]
-        # Fewer walls hold no more, but have more room to slide.
-        for used in range(walls, walls - 1 if share is None else 0, -1):
-            if 100 * used * grid.shape[1] * grid.shape[2] * math.prod(grid.size) / model.hold.room_volume <= most:
-                break
-            load = _solve(model, grid, stacks, heights, used, share)
-            if (space := load.space_used(drawn)) > most:
-                best, most = load, space
-    assert best is not None
-    return best
+    return max((_best_in(model, grid, drawn) for grid in model.grids), key=lambda load: load.space_used(drawn))

@@ -89,7 +89,7 @@ def _step(bay: Bay, limits: Table) -> None:
     """Do the next column or cell of a pass. The construction makes a pass for each level."""
     state = bay.state[0]
     state.work += 1
-    by_column = state.phase == BUILD or state.phase == ADD  # noqa: SIM109
+    by_column = state.phase == BUILD or state.phase == ADD
     if state.cursor == (len(bay.height) if by_column else bay.cells.size):
         _end_pass(bay)
         return
