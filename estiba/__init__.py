@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from estiba.instances.checking import Fault, check
     from estiba.instances.errors import InputError
-    from estiba.instances.instance import Axle, Cargo, Container, Instance, Rules
+    from estiba.instances.instance import Axle, Cargo, Container, Deformation, Instance, Rules
     from estiba.instances.plan import Load, Placement, Plan, Unplaced
     from estiba.instances.reading import read
     from estiba.jobs.result import Result
@@ -24,6 +24,7 @@ __all__ = [
     "Axle",
     "Cargo",
     "Container",
+    "Deformation",
     "Fault",
     "InputError",
     "Instance",
@@ -43,7 +44,7 @@ __all__ = [
 _HOMES = {
     "instances.checking": ("Fault", "check"),
     "instances.errors": ("InputError",),
-    "instances.instance": ("Axle", "Cargo", "Container", "Instance", "Rules"),
+    "instances.instance": ("Axle", "Cargo", "Container", "Deformation", "Instance", "Rules"),
     "instances.plan": ("Load", "Placement", "Plan", "Unplaced"),
     "instances.reading": ("read",),
     "jobs.result": ("Result",),
