@@ -15,9 +15,9 @@ RECORDING_WORK, RECORDING_WORK_PER_BOX = 30_000, 100
 
 
 class GraspParameters(SearchParameters):
-    alpha: float = Field(0.15, ge=0, le=1, description="the candidate list's share of the range of utilities")
-    iterations: int = Field(500, ge=1, le=10**9, description="under one random draw of the deformation")
-    lighten: bool = Field(True, description="whether stage 2 may free payload by taking lighter boxes")
+    alpha: float = Field(default=0.15, ge=0, le=1, description="the candidate list's share of the range of utilities")
+    iterations: int = Field(default=500, ge=1, le=10**9, description="under one random draw of the deformation")
+    lighten: bool = Field(default=True, description="whether stage 2 may free payload by taking lighter boxes")
 
 
 class DeformedSolution(Solution):

@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 
 import estiba
 import naive
-from estiba.jobs.bench.experiments.vega_mejia import generate
+from estiba.instances.writing import instance_json
+from estiba.jobs.bench.experiments.vega_mejia import generate, run
+from estiba.jobs.bench.request import Request
 from estiba.jobs.ranking.integral import repeated_runs
 from estiba.solver.budget import Budget
 from estiba.solver.methods.grasp.exact import optimum
@@ -242,3 +244,9 @@ def test_a_run_says_which_keys_it_does_not_heed(caplog):
     estiba.solve(instance, epochs=1, ray=False)
     assert "'fragility' does not shape" in caplog.text
     assert "'deformation' does not shape" in caplog.text
+
+
+def test_the_benchmark_measures_the_gap_on_an_instance_of_ones_own(tmp_path):
+    (tmp_path / "boxes.json").write_text(instance_json(generate(8, 2)))
+    [table] = run(Request(data=tmp_path / "boxes.json"))
+    assert table.rows[0][:5] == ["boxes.json", 1, 1, "0.000", "0.000"]

@@ -122,7 +122,7 @@ def _table_3(request: Request) -> Table:
         "Seconds a run",
     )
     note = (
-        f"Mean (least-most) of {count} runs of {ITERATIONS} iterations, where the paper made 1,000. It prints no boxes, "
+        f"Mean (least-most) of {count} runs of {ITERATIONS} iterations; the paper made 1,000. It prints no boxes, "
         "so these are generated. Space used counts deformation, and fill does not. GRASP's seconds are CPU time."
     )
     return Table("Vega-Mejía et al., Table 3", columns, rows, note)

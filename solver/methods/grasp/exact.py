@@ -51,7 +51,7 @@ def _solve(model: Model, grid: Grid, stacks: Ints, heights: Floats, walls: int, 
         length, centre = model.hold.container.length / problem.in_units(1), (place + 0.5) * grid.size[0]
         limits.append((weight * (centre / length - 0.5 - share), 0))
         limits.append((weight * (0.5 - share - (centre + length - walls * grid.size[0]) / length), 0))
-    highs, count = highspy.Highs(), len(place)
+    highs, count = highspy.Highs(), len(place)  # type: ignore[no-untyped-call]
     highs.silent()
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setOptionValue("time_limit", MOST_SECONDS)

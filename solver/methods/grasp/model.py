@@ -12,7 +12,7 @@ from estiba.solver.core.records import SLACK
 from estiba.solver.methods.pieces import most_that_fit
 from estiba.solver.problem import Floats, Ints, Problem
 
-MOST_LOTS = 2_000  # beyond about this many, boxes of one cargo share their random draws
+MOST_LOTS = 500  # beyond about this many, boxes of one cargo share their random draws
 REQUIRED = 1e4  # what a box within a min_quantity is worth, where the most valuable other is worth 1
 AMPLE_COLUMNS, AMPLE_CELLS = 1_024, 100_000  # grids are cut down only if they are larger
 

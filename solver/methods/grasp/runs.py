@@ -131,7 +131,8 @@ class Runs:
 
     def best(self) -> Stowage:
         search = max(self._searches, key=lambda search: search.merit)
-        return Stowage(self.model, search.grid, search.best.copy())
+        levels = max(1, np.count_nonzero((search.best >= 0).any(axis=0)))
+        return Stowage(self.model, search.grid, search.best[:, :levels].copy())
 
     def start_from(self, layout: Layout) -> None:
         """Let a layout's pieces, each dropped on the nearest column, stand in for the next construction."""
