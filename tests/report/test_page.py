@@ -1,15 +1,21 @@
 import html
 import json
+import random
 import re
 
 import pytest
 from click.testing import CliRunner
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+import naive
 from estiba import Load, Placement, Plan, Store, Unplaced, read
 from estiba.instances.writing import instance_json, write_plan
 from estiba.jobs.cli import main
 from estiba.jobs.report.history import History
-from estiba.jobs.report.page import report_html
+from estiba.jobs.report.page import BrokenPlanError, report_html
+from random_plans import random_plan
+from strategies import plain_instances, ruled_instances
 
 
 def text_of(page):
@@ -84,6 +90,18 @@ def test_sizes_at_the_limits_are_drawn(sides, container, unit):
     drawings = re.findall(r'<svg class="drawing".*?</svg>', page)
     assert len(drawings) == 5
     assert not re.search("nan|inf", "".join(drawings))
+
+
+@settings(max_examples=30, deadline=None, derandomize=True)
+@given(plain_instances() | ruled_instances(), st.integers())
+def test_any_plan_is_either_refused_or_has_every_piece_in_a_step(instance, seed):
+    plan = random_plan(instance, random.Random(seed))
+    if naive.faults(instance, plan):
+        with pytest.raises(BrokenPlanError):
+            report_html(instance, plan)
+    else:
+        counts = re.findall(r"</button><td><b>(\d+) × ", report_html(instance, plan))
+        assert sum(map(int, counts)) == sum(len(load.placements) for load in set(plan.containers))
 
 
 def test_a_plan_that_loads_nothing_still_says_why():
