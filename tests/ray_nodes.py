@@ -35,13 +35,16 @@ class RayNodes:
         environment = private.prepare_environment(self._folder, cache)
         environment = {name: value for name, value in environment.items() if not name.startswith(("AWS_", "ESTIBA_"))}
         self.token = environment["RAY_AUTH_TOKEN"]
+        # Where Ray was installed without bytecode, these keep some, and save each command many seconds.
+        shared = ("RAY_AUTH_MODE", "RAY_AUTH_TOKEN", "PYTHONDONTWRITEBYTECODE", "PYTHONPYCACHEPREFIX")
+        self.client_environment = {name: environment[name] for name in shared if name in environment}
         environment |= variables | {
             "ESTIBA_CACHE": str(cache),
             "PATH": os.defpath,  # as when Ray is started from an environment that is not activated
             "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
             "RAY_USAGE_STATS_REPORT_URL": f"http://127.0.0.1:{self._sink.getsockname()[1]}",
         }
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "start_new_session": True}
         self._keeper = subprocess.Popen([sys.executable, "-P", __file__], cwd=self._folder, env=environment, **pipes)
         self.url, self.head = self._ask("start").split()
         self.workers = []

@@ -4,7 +4,6 @@ import contextlib
 import logging
 import queue
 import signal
-import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -28,6 +27,7 @@ from estiba.jobs.store.tables import CUT_SHORT
 from estiba.jobs.submission.manifest import ACCEPTED, Manifest, Task
 from estiba.jobs.submission.node import StoreFailure, open_shared_store, recall
 from estiba.jobs.submission.shipping import STOP_SECONDS
+from estiba.jobs.submission.switch import Switch, is_off, watching
 from estiba.solver.compiling import ensure_compiled
 
 RETRIES = 5  # of a run whose process or node was lost
@@ -41,24 +41,6 @@ class Outcome:
     kind: Literal["done", "skipped", "stopped", "bad input", "failed"]
     detail: str = ""
     warnings: list[str] = field(default_factory=list)
-
-
-class Switch:
-    """The actor through which runs hear that the job is being stopped."""
-
-    def __init__(self) -> None:
-        self._is_off = False
-        self._begun: set[str] = set()
-
-    def is_off(self, run_id: str) -> bool:
-        if not self._is_off:
-            self._begun.add(run_id)
-        return self._is_off
-
-    def turn_off(self) -> set[str]:
-        """Returns the runs that have begun, and so have a plan to store."""
-        self._is_off = True
-        return self._begun
 
 
 def run_batch(manifest: Manifest) -> int:
@@ -119,7 +101,7 @@ def _outcomes(manifest: Manifest, common: Manifest, interrupted: Callable[[], bo
     here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
     switch_class: Any = ray.remote(Switch)
     switch = switch_class.options(num_cpus=0, scheduling_strategy=here).remote()
-    perform: Any = ray.remote(num_cpus=common.cores, max_retries=RETRIES, scheduling_strategy="SPREAD")(_perform)
+    perform: Any = ray.remote(num_cpus=common.cores or 1, max_retries=RETRIES, scheduling_strategy="SPREAD")(_perform)
     ended: queue.SimpleQueue[tuple[Task, Future[Outcome]]] = queue.SimpleQueue()
     for task in manifest.tasks:
         assert task.instance is not None
@@ -164,10 +146,10 @@ def _carry_out(share: Manifest, switch: Any, notes: _Notes) -> Outcome:
     if past is not None and (past.is_complete or past.is_alive()):
         return Outcome("skipped", "done before" if past.is_complete else "it is running elsewhere")
     ensure_compiled(notes.announce, settings.islands or ())
-    if ray.get(switch.is_off.remote(task.run_id)):
+    if is_off(switch, task.run_id):
         return Outcome("stopped", "before it began")
     threads = ThreadExecutor(share.cores, ray.get_runtime_context().get_node_id())
-    with _watching(switch, task.run_id) as interrupted:
+    with watching(switch, task.run_id) as interrupted:
         run = Run(instance, settings, storage, notes, run_id=task.run_id, past=past, threads=threads)
         result = run.carry_out(interrupted)
     if result.store is None:
@@ -183,21 +165,3 @@ def _await_store(share: Manifest) -> Storage:
             return open_shared_store(share, only_read=True)
         time.sleep(5)
     return open_shared_store(share, only_read=True)
-
-
-@contextlib.contextmanager
-def _watching(switch: Any, run_id: str) -> Iterator[Callable[[], bool]]:
-    """Yield a function that says, without waiting, whether the job is being stopped or has gone."""
-    is_over = threading.Event()
-
-    def watch() -> None:
-        with contextlib.suppress(RayError):
-            while not is_over.wait(POLL_SECONDS) and not ray.get(switch.is_off.remote(run_id)):
-                pass
-        is_over.set()
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        yield is_over.is_set
-    finally:
-        is_over.set()

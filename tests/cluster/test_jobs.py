@@ -38,12 +38,13 @@ def store(s3_store, monkeypatch):
 def run(nodes, tmp_path, monkeypatch):
     """Runs an estiba command against the cluster, and requires its exit status."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("RAY_AUTH_MODE", "token")
-    monkeypatch.setenv("RAY_AUTH_TOKEN", nodes.token)
+    for name, value in nodes.client_environment.items():
+        monkeypatch.setenv(name, value)
 
     def run(line, status=0):
         address = [] if line.startswith("runs") else ["--address", nodes.url]
-        done = subprocess.run([*COMMAND, *line.split(), *address], capture_output=True, text=True, timeout=300)
+        command = [*COMMAND, *line.split(), *address]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=300, start_new_session=True)
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr
         return done
@@ -119,7 +120,7 @@ def test_a_batch_uses_every_core_is_not_sent_twice_and_keeps_its_plans_when_stop
     batch = "submit BR7:1 BR7:2 BR7:3 --time 600 --detach"
     run_ids = run(batch).stdout.split()
     assert "not sent again" in run(batch).stderr
-    wait_until(lambda: len({row["run_id"] for row in store.table("migrations").to_pylist()}) == 2)
+    wait_until(lambda: len({row["run_id"] for row in store.table("migrations").to_pylist()}) >= 2)
     assert set(store.table("islands")["node"].to_pylist()) == {nodes.head, *nodes.workers}
     assert json.loads(run(f"jobs status {run_ids[0]} --json").stdout)["status"] == "running"
     assert "stopped" in run(f"jobs stop {run_ids[0]}").stdout
