@@ -12,4 +12,5 @@ MAX_PLAN_BYTES = 500 * 10**6  # a million placements take about 100 MB
 MAX_LINES = 1_000_000  # of a file that is read line by line
 MAX_NESTING = 20
 MAX_ROWS = 50_000  # of a packing list, blank ones aside
+MAX_COLUMNS = 1_000  # likewise
 MAX_CELLS = 1_000_000  # likewise

@@ -158,7 +158,11 @@ def _figures(rows: int, cargo: list[Cargo], length_unit: str | None, weight_unit
         f"read {rows:,} row{'s' * (rows != 1)}, {pieces:,} piece{'s' * (pieces != 1)}, "
         + (f"{_rounded(volume)} m3" if length_unit else f"a volume of {_rounded(volume)}")
         + (f", {_rounded(weight)} {weight_unit or 'kg'}" if weight else ", no weights")
-        + (f"; lengths in {length_unit}" if length_unit else "; lengths have no unit")
+        + (
+            f"; lengths in {'inches' if length_unit == 'in' else length_unit}"
+            if length_unit
+            else "; lengths have no unit"
+        )
         + ("; weights have no unit, so kg" if weight and not weight_unit else "")
     )
 

@@ -48,7 +48,7 @@ class _Sorter:
         sized = sum(len(figures_in(row[column.index])) for column in self.sizes)
         counted = any(figure(row.cells.get(column.index, "")) for column in self.summed)
         if self._is_total(row, sized, counted):
-            self.body.totals.append(Total(row, self.body.totals[-1].row.number if self.body.totals else 0, sized > 0))
+            self.body.totals.append(Total(row, self._last_total, blind=sized >= 3))
             self.table.note("skipped the totals in {rows}", [row])
             for sums in self.sums.values():
                 sums[1] = 0
@@ -61,27 +61,33 @@ class _Sorter:
             self.table.note("skipped text in {rows}", [row])
 
     def _is_total(self, row: Row, sized: int, counted: bool) -> bool:
+        """Cargo may well be called "Total Care", so the sums must bear out any label that leaves a doubt."""
         labels = [cell for cell in row.cells.values() if isinstance(cell, str) and _mentions_total(cell)]
-        named = any(row[column.index] not in ("", *labels) for column in self.names)
-        if sized >= 3:  # cargo may well be called "Total Care", so the sums must bear the label out
-            pure = any(_only_says_total(label) for label in labels)
-            return bool(labels) and (pure or len(self.body.cargo) > 1) and self._sums_up(row, self.sizes)
-        if labels:
-            if any(map(_only_says_total, labels)):
-                return True
-            # "Total Lyon" is a subtotal, unless the row shares the cartons of the one above.
-            return not sized and not any(column.index in row.merged_from for column in self.summed)
-        return counted and not sized and not named and self._sums_up(row, self.summed)
+        pure = any(map(_only_says_total, labels))
+        names = {row[column.index] for column in self.names} - {""}
+        if sized >= 3:
+            several = len(self.body.cargo) > 1 and self.body.cargo[-2].number > self._last_total
+            summed = self._are_sums(row, self.sizes) if pure or (labels and several) else []
+            return len(summed) >= 3 and all(summed)
+        if pure:
+            return True
+        if sized or not counted or any(column.index in row.merged_from for column in self.summed):
+            return False
+        if labels and not any(label in names and not re.search(r"[\d:：]", label) for label in labels):
+            return True
+        return names <= set(labels) and any(self._are_sums(row, self.summed))
 
-    def _sums_up(self, row: Row, columns: list[Column]) -> bool:
-        """Whether the row holds the sum of any of these columns."""
-        return any(
-            total > 0 and isclose(total, reading, rel_tol=1e-4)
+    def _are_sums(self, row: Row, columns: list[Column]) -> list[bool]:
+        """For each of these columns in which the row has a figure, whether that is the column's sum."""
+        return [
+            any(
+                total > 0 and isclose(total, reading, rel_tol=1e-4)
+                for reading in found.readings.values()
+                for total in self.sums[column.index]
+            )
             for column in columns
             if (found := figure(row.cells.get(column.index, "")))
-            for reading in found.readings.values()
-            for total in self.sums[column.index]
-        )
+        ]
 
     def _is_cargo(self, row: Row, sized: int, counted: bool) -> bool:
         names = [text(row.cells[column.index]) for column in self.names if column.index in row.cells]
@@ -91,11 +97,15 @@ class _Sorter:
             return True
         if names and len(row.cells) == 1 and not sized:
             return False
-        if self.body.totals and self.body.totals[-1].row.number > self._last_cargo and sized < 2:
+        if self._last_total > self._last_cargo and sized < 2:
             # Below the totals stand addresses and bank details, in any column.
             return counted and bool(names)
         filled = sum(text(row[column.index]).lower() not in ("", *NOTHING) for column in self.sizes)
         return bool(sized or counted or filled >= 3)
+
+    @property
+    def _last_total(self) -> int:
+        return self.body.totals[-1].row.number if self.body.totals else 0
 
     @property
     def _last_cargo(self) -> int:

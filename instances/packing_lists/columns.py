@@ -5,11 +5,12 @@ from difflib import get_close_matches
 
 from estiba.instances.errors import InputError
 from estiba.instances.instance import SIDES
+from estiba.instances.limits import MAX_CELLS, MAX_COLUMNS
 from estiba.instances.model import shown, suggestion
 from estiba.instances.packing_lists.figures import figure, three_figures
 from estiba.instances.packing_lists.header import Column
 from estiba.instances.packing_lists.headings import SIZES, WEIGHTS, Meaning, understand
-from estiba.instances.packing_lists.sheet import Row, letters
+from estiba.instances.packing_lists.sheet import Row, letters, too_many_cells
 from estiba.instances.packing_lists.vocabulary import HEADINGS, squeezed, tokens
 
 # The roles that a choice takes away from the other columns, where that is more than its own.
@@ -29,6 +30,10 @@ def with_roles(
     """Every column that has a heading or a cell, with its final meaning."""
     headed = {column.index for column in columns}
     bare = {index for row in rows for index in row.cells} - headed
+    if (width := len(headed) + len(bare)) > MAX_COLUMNS:
+        raise InputError(f"{origin}: has more than the limit of {MAX_COLUMNS:,} columns")
+    if width * len(rows) > MAX_CELLS:
+        raise too_many_cells(origin)
     columns = sorted([*columns, *(Column(index, "", Meaning()) for index in bare)], key=lambda column: column.index)
     columns = _chosen(_settle_counts(_settle_sizes(columns, rows), rows), choices, origin)
     return [_with_guess(column) for column in columns]

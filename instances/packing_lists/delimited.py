@@ -17,6 +17,7 @@ from estiba.instances.packing_lists.sheet import Sheet, rows_of, too_many_cells
 
 SEPARATORS = ",;\t|"
 SAMPLE = 20_000  # characters, in which encoding and separator must show
+LONGEST_RECORD = 1_000_000
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*[\r\n]', re.IGNORECASE)
 _END = "end of the file"
@@ -89,9 +90,19 @@ def _records(text: str, separator: str, origin: str) -> Iterator[tuple[int, list
     """The numbered records. A quote that is left open would swallow the rows after it, so that is refused."""
     swallowed_row = re.compile(rf"(?:{re.escape(separator)} ?\d[\d.,]{{0,20}}){{3}}")
     ended = text.rstrip("\x1a") + f"\n{_END}"
-    number, record = 0, [_END]
+    number = length = 0
+
+    def short_lines() -> Iterator[str]:
+        """A record is held whole, at many times its size, before any other limit sees it."""
+        nonlocal length
+        for line in _lines(ended):
+            if (length := length + len(line)) > LONGEST_RECORD:
+                raise InputError(f"{origin}: row {number + 1}: is beyond the limit of {LONGEST_RECORD:,} characters")
+            yield line
+
     try:
-        for number, record in enumerate(csv.reader(_lines(ended), delimiter=separator, skipinitialspace=True), 1):
+        for number, record in enumerate(csv.reader(short_lines(), delimiter=separator, skipinitialspace=True), 1):
+            length = 0
             whole = "".join(record)
             if "\n" in whole or "\r" in whole:
                 broken = [cell for cell in record if "\n" in cell or "\r" in cell]

@@ -49,7 +49,10 @@ def three_figures(cell: Cell) -> list[Figure] | None:
     """The numbers of one size cell. A unit after the last alone is that of all three."""
     if not isinstance(cell, str) or len(cell) > _LONGEST:
         return None
-    figures = [figure(part) for part in _TIMES.split(_narrow(cell))]
+    parts = _TIMES.split(_narrow(cell))
+    if "".join(part[:1] for part in parts).upper() in ("LWH", "LBH", "长宽高"):  # as in L62*W53*H40
+        parts = [part[1:].lstrip(" :") for part in parts]
+    figures = [figure(part) for part in parts]
     found = [part for part in figures if part]
     if not len(found) == len(figures) == 3:
         return None

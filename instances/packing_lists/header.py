@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from estiba.instances.limits import MAX_COLUMNS
 from estiba.instances.packing_lists.figures import figures_in
 from estiba.instances.packing_lists.headings import SIZES, Meaning, understand
 from estiba.instances.packing_lists.sheet import Row, letters, text
-from estiba.instances.packing_lists.vocabulary import squeezed, unit_named
+from estiba.instances.packing_lists.vocabulary import NOTHING, squeezed, unit_named
 
 ROWS_SEARCHED = 200
-WIDEST_HEADER = 1_000
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def find_header(rows: list[Row]) -> Header | None:
     headers: list[Header] = []
     first_figures = None
     for position, row in enumerate(rows[:ROWS_SEARCHED]):
-        if len(row.cells) > WIDEST_HEADER:
+        if len(row.cells) > MAX_COLUMNS:
             continue
         roles = _roles(row)
         if _figure_count(row) >= 3 and len(roles) < 3:
@@ -63,7 +63,7 @@ def find_header(rows: list[Row]) -> Header | None:
 
 def names_sizes(row: Row) -> bool:
     """Whether the row could be the header of another table."""
-    roles = _roles(row) if len(row.cells) <= WIDEST_HEADER else set()
+    roles = _roles(row) if len(row.cells) <= MAX_COLUMNS else set()
     return len(roles) >= 3 and bool(roles & set(SIZES))
 
 
@@ -81,9 +81,9 @@ def _is_form(row: Row) -> bool:
 
 
 def _known_share(row: Row) -> float:
-    if _is_form(row) or len(row.cells) > WIDEST_HEADER:
+    if _is_form(row) or len(row.cells) > MAX_COLUMNS:
         return 0
-    return sum(understand(text(cell)).known for cell in row.cells.values()) / len(row.cells)
+    return sum(cell in NOTHING or understand(text(cell)).known for cell in row.cells.values()) / len(row.cells)
 
 
 def _header_around(rows: list[Row], anchor: int) -> Header:
@@ -92,6 +92,8 @@ def _header_around(rows: list[Row], anchor: int) -> Header:
     if anchor and rows[anchor - 1].number == rows[anchor].number - 1 and _known_share(rows[anchor - 1]):
         start -= 1
     while end < min(len(rows), anchor + 3) and _known_share(rows[end]) >= 0.5:
+        if len(cells := list(rows[end].cells.values())) == 1 and not understand(text(cells[0])).unit:
+            break  # cargo called "Box", with nothing filled in
         end += 1
     block = rows[start:end]
     indexes = sorted({index for row in block for index in row.cells})
@@ -99,6 +101,7 @@ def _header_around(rows: list[Row], anchor: int) -> Header:
     columns = []
     for index in indexes:
         own = tuple(text(row.cells[index]) for row in block if index in row.cells)
+        own = tuple(part for part in own if part not in NOTHING) or own  # a dash in a row of units
         top = min(level for level, row in enumerate(block) if index in row.cells)
         above = tuple(spread[level][index] for level in range(top) if index in spread[level])
         columns.append(_column(index, own, above))

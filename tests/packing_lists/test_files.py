@@ -179,6 +179,8 @@ def far_corners():
         ("a.csv", lambda: b"Name,L,W,H\n" + b"a,1,2,3\n" * 10_001, "limit of 10,000 rows"),
         ("a.csv", lambda: b"Name,L,W,H\n" + b"," * 10_000_001, "limit of 1,000,000 cells"),
         ("a.csv", lambda: b"Name,L,W,H\n" + b"a" * 200_000, "too long"),
+        ("a.csv", lambda: b"Name,L,W,H\n" + b"1," * 1_001, "limit of 1,000 columns"),
+        ("a.csv", lambda: b"Name,L,W,H\n" + b"a," * 500_001, "row 2: .*1,000,000 characters"),
         ("a.xlsx", lambda: xlsx(ROWS)[:-99], "damaged"),
         ("a.xlsx", lambda: b"%PDF-1.7", "damaged"),
         ("a.xlsx", lambda: zipped("word/document.xml", "<w/>"), "not an XLSX"),

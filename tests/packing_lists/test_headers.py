@@ -37,7 +37,7 @@ def test_every_spelling_of_one_size_cell(read_list):
         "Abmessungen",
         "外箱尺寸",
     ]:
-        cells = ("62*53*40.5", "62 x 53 x 40,5", "62×53×40.5", "62X53X40.5")
+        cells = ("62*53*40.5", "62 x 53 x 40,5", "62×53×40.5", "L62XW53XH40.5")
         assert read_list(f"Name;{heading}", *(f"a;{cell}" for cell in cells)).sizes == [(62, 53, 40.5)] * 4, heading
 
 
@@ -57,6 +57,7 @@ def test_a_heading_may_give_the_order_of_the_sides(read_list, heading):
         ["Name;Dimensions (cm);;;Qty;Weight"],
         ["All dimensions in cm", "", "Name;L;W;H;Qty;Weight"],
         ["Customer:;ACME;Cartons:;many", "Name;L (cm);W (cm);H (cm);Qty;Weight"],
+        ["Name;Size (cm);;;Qty;Weight", ";-;;;-;-", ";L;W;H;;"],
         ["sep=;", "Name;L;W;H (cm);Qty;Weight"],
         ["Cartons;12;Weight;134.4;Volume;1.6", "Name;L (cm);W (cm);H (cm);Qty;Weight"],
     ],

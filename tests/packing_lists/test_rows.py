@@ -128,6 +128,10 @@ def test_cargo_may_be_called_total(read_list):
     assert len(read_list(PLAIN, *rows).cargo) == 4
 
 
+def test_a_row_with_only_a_name_is_reported(read_list):
+    assert "skipped text in row 2" in read_list(PLAIN, "Box;;;;", "a;1;2;3;4").said
+
+
 def test_a_repeated_header_is_skipped_and_another_table_is_refused(read_list):
     assert len(read_list(PLAIN, "a;1;2;3;4", PLAIN, "b;1;2;3;4").cargo) == 2
     with pytest.raises(InputError, match="row 3: starts a second table"):
@@ -147,6 +151,7 @@ def test_repeated_names_stay_separate_cargo(read_list):
         ("b;1;2;3;-2", "column E .*whole number"),
         ("b;1;2;3;2 dozen", "column E .*whole number"),
         ("b;1;;3;4", "column C .*blank"),
+        ("Total Care;;;;5", "column B .*blank"),
         ("b;;;;4", "column B .*blank"),
         ("b;0;2;3;4", "column B .*greater than 0"),
         ("b;-1;2;3;4", "column B .*negative"),
