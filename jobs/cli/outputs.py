@@ -32,13 +32,14 @@ class Outputs:
     def __init__(self, options: Mapping[str, Any], source: str = "") -> None:
         """Refuses, before any search, a file that could not be written."""
         from estiba.instances.writing import require_plan_writable
-        from estiba.jobs.report.writing import require_report_path
 
         self._plan_path: Path | None = options["plan_path"]
         self._html_path: Path | None = options["html_path"]
         if self._plan_path is not None:
             require_plan_writable(self._plan_path, source)
         if self._html_path is not None:
+            from estiba.jobs.report.writing import require_report_path
+
             require_report_path(self._html_path, source, self._plan_path)
 
     @property
@@ -48,11 +49,12 @@ class Outputs:
     def deliver(self, instance: Instance, result: Result) -> None:
         """Write the files, and print the summary."""
         from estiba.instances.writing import write_plan
-        from estiba.jobs.report.writing import write_result_report
         from estiba.jobs.summary import summary
 
         if self._plan_path is not None:
             write_plan(result.plan, self._plan_path, instance)
         if self._html_path is not None:
+            from estiba.jobs.report.writing import write_result_report
+
             write_result_report(self._html_path, instance, result)
         click.echo(summary(instance, result, self._plan_path, self._html_path))
