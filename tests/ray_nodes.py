@@ -41,6 +41,8 @@ class RayNodes:
         environment |= variables | {
             "ESTIBA_CACHE": str(cache),
             "PATH": os.defpath,  # as when Ray is started from an environment that is not activated
+            "RAY_agent_register_timeout_ms": "200000",  # these two are for a busy machine
+            "RAY_worker_register_timeout_seconds": "200",
             "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
             "RAY_USAGE_STATS_REPORT_URL": f"http://127.0.0.1:{self._sink.getsockname()[1]}",
         }

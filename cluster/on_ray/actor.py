@@ -24,8 +24,9 @@ class IslandActor:
         self._island = Island(pickle.loads(charter), self._events.put, ray.get_runtime_context().get_node_id())
         threading.Thread(target=self._island.run, daemon=True).start()
 
-    def deliver(self, order: bytes) -> None:
-        self._island.deliver(pickle.loads(order))
+    def deliver(self, orders: list[bytes]) -> None:
+        for order in orders:
+            self._island.deliver(pickle.loads(order))
 
     def next_events(self) -> bytes:
         """All that are waiting, so that a busy driver catches up. Blocks, so `deliver` needs a second thread."""

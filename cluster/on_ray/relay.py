@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import IO, Any, NoReturn
 
@@ -29,6 +29,12 @@ class Host:
     island: int
     node: str
     actor: Any
+    orders: list[bytes] = field(default_factory=list)
+
+    def deliver(self) -> None:
+        """One call takes all that came while it waited its turn, so a busy gateway falls no further behind."""
+        orders, self.orders = self.orders, []
+        self.actor.deliver.remote(orders)
 
 
 class Relay:
@@ -65,7 +71,9 @@ class Relay:
             elif task.kind == "launch":
                 self._launch(task.number, task.payload)
             elif host := self._hosts.get(task.number):
-                host.actor.deliver.remote(task.payload)
+                if not host.orders:
+                    self._tasks.put(host.deliver)
+                host.orders.append(task.payload)
 
     def _survey(self) -> NoReturn:
         while True:

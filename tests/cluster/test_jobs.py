@@ -1,4 +1,4 @@
-"""Jobs on one cluster of real nodes, with a real S3 server as the store. The tests that kill a node come last."""
+"""Jobs on one cluster of real nodes, with a real S3 server as the store. The last two take a node and add one."""
 
 import contextlib
 import json
@@ -131,31 +131,6 @@ def test_a_batch_uses_every_core_is_not_sent_twice_and_keeps_its_plans_when_stop
         assert estiba.check(store.instance(row["run_id"]), store.plan(row["run_id"])) == []
 
 
-def test_a_job_outlives_an_actor_and_its_driver_and_takes_in_a_new_node(run, nodes, store):
-    run_id = run("submit BR7:1 --time 600 --detach").stdout.splitlines()[-1]
-    wait_until(lambda: searches_on(store, run_id, nodes.head) and searches_on(store, run_id, nodes.workers[0]))
-    victim = rows(store, "islands", run_id)[0]
-    os.kill(victim["pid"], signal.SIGKILL)
-    newcomer = nodes.add_worker()
-    wait_until(lambda: searches_on(store, run_id, newcomer))
-    wait_until(lambda: [row["island"] for row in rows(store, "islands", run_id)].count(victim["island"]) > 1)
-    nodes.kill_worker()
-
-    def is_driver(process):
-        with contextlib.suppress(psutil.Error):
-            return "estiba.jobs.submission.start" in process.cmdline()
-
-    next(filter(is_driver, nodes.processes())).kill()
-    wait_until(lambda: "failed" in run(f"jobs status {run_id}").stdout)
-    [dead] = store.runs().to_pylist()
-    assert run(f"resume {run_id} --detach").stdout.splitlines()[-1] == run_id
-    wait_until(lambda: store.runs()["seconds"][0].as_py() > dead["seconds"] + 2)
-    run(f"jobs stop {run_id}")
-    [resumed] = store.runs().to_pylist()
-    assert (resumed["status"], resumed["stop_reason"]) == ("finished", "interrupted")
-    assert resumed["fill"] >= dead["fill"]
-
-
 def test_a_node_killed_mid_run_costs_neither_the_run_nor_its_deadline(run, nodes, store):
     run_id = run("submit BR7:1 --islands ga=2 --time 40 --detach").stdout.splitlines()[-1]
     [doomed] = wait_until(lambda: searches_on(store, run_id, nodes.workers[0]))
@@ -172,3 +147,28 @@ def test_a_node_killed_mid_run_costs_neither_the_run_nor_its_deadline(run, nodes
     since = next(row for row in rows(store, "progress", run_id) if row["island"] == doomed and row["seconds"] > back)
     assert since["epoch"] > checkpoint["epoch"]
     assert since["evaluations"] > json.loads(checkpoint["state"])["workshop"]["evaluations"]
+
+
+def test_a_job_outlives_an_actor_and_its_driver_and_takes_in_a_new_node(run, nodes, store):
+    run_id = run("submit BR7:1 --time 600 --detach").stdout.splitlines()[-1]
+    wait_until(lambda: searches_on(store, run_id, nodes.head))
+    newcomer = nodes.add_worker()
+    wait_until(lambda: searches_on(store, run_id, newcomer))
+    starts = rows(store, "islands", run_id)
+    victim = next(row for row in starts if row["node"] == newcomer)
+    os.kill(victim["pid"], signal.SIGKILL)
+    wait_until(lambda: victim["island"] in [row["island"] for row in rows(store, "islands", run_id)[len(starts) :]])
+
+    def is_driver(process):
+        with contextlib.suppress(psutil.Error):
+            return "estiba.jobs.submission.start" in process.cmdline()
+
+    next(filter(is_driver, nodes.processes())).kill()
+    wait_until(lambda: "failed" in run(f"jobs status {run_id}").stdout)
+    [dead] = store.runs().to_pylist()
+    assert run(f"resume {run_id} --detach").stdout.splitlines()[-1] == run_id
+    wait_until(lambda: store.runs()["seconds"][0].as_py() > dead["seconds"] + 2)
+    run(f"jobs stop {run_id}")
+    [resumed] = store.runs().to_pylist()
+    assert (resumed["status"], resumed["stop_reason"]) == ("finished", "interrupted")
+    assert resumed["fill"] >= dead["fill"]
