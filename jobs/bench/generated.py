@@ -1,0 +1,69 @@
+"""Benchmark instances that are drawn from a seed."""
+
+import random
+from collections.abc import Collection
+from typing import Any
+
+RULES = (
+    *("support", "max_load", "fragile", "no_heavier_on_lighter", "payload", "door"),
+    *("balance", "axles", "reach", "stops", "min_quantity"),
+)
+TRUCKS = ((1360, 245, 268), (720, 245, 240), (450, 210, 200))  # cm
+
+
+def truck(number: int, rules: Collection[str]) -> dict[str, Any]:
+    """A truck that is offered 115% of its volume in 14 cargo types, under some of the `RULES`."""
+    draw = random.Random(number)
+    length, width, height = TRUCKS[number % len(TRUCKS)]
+    cargo: list[dict[str, Any]] = []
+    for index in range(14):
+        sides = {"length": draw.randint(30, 120), "width": draw.randint(25, 100), "height": draw.randint(20, 80)}
+        volume = sides["length"] * sides["width"] * sides["height"]
+        quantity = max(1, round(1.15 * length * width * height / 14 / volume))
+        weight = round(volume / 1e6 * draw.uniform(60, 400), 1)
+        by_rule = {
+            "max_load": {"max_load": round(weight * draw.uniform(2, 8))},
+            "fragile": {"fragile": draw.random() < 0.25},
+            "stops": {"stop": index % 4 + 1},
+            "min_quantity": {"min_quantity": quantity // 4},
+        }
+        entry = {"name": f"cargo {index + 1}", **sides, "quantity": quantity, "weight": weight}
+        cargo.append(entry | {"rotation": draw.choice(["upright", "upright", "any"])} | _merged(by_rule, rules))
+    offered = sum(entry["weight"] * entry["quantity"] for entry in cargo)
+    axles = [(0.1 * length, 0.3 * offered), (0.75 * length, 0.58 * offered)]
+    vehicle_rules = {
+        "payload": {"max_weight": round(0.7 * offered)},
+        "door": {"door_width": width - 20, "door_height": height - 20},
+        "axles": {"axles": [{"position": round(at), "max_load": round(load)} for at, load in axles]},
+    }
+    general_rules = {
+        "support": {"support": 0.75},
+        "no_heavier_on_lighter": {"no_heavier_on_lighter": True},
+        "balance": {"balance_length": 0.05, "balance_width": 0.05},
+        "reach": {"reach": 60},
+    }
+    vehicle = {"name": "truck", "length": length, "width": width, "height": height, "count": 1}
+    return {
+        "name": f"truck {number}",
+        "length_unit": "cm",
+        "containers": [vehicle | _merged(vehicle_rules, rules)],
+        "cargo": cargo,
+        "rules": _merged(general_rules, rules),
+    }
+
+
+def _merged(by_rule: dict[str, Any], rules: Collection[str]) -> dict[str, Any]:
+    return {key: value for rule, keys in by_rule.items() if rule in rules for key, value in keys.items()}
+
+
+def large_order(number: int, pieces: int, types: int = 300) -> dict[str, Any]:
+    """Upright cartons of 200 to 700 mm a side, for as many 40 ft high cubes as they need."""
+    draw = random.Random(number)
+    cargo = [
+        {"name": f"carton {index + 1}", "length": draw.randint(300, 700), "width": draw.randint(200, 600)}
+        | {"height": draw.randint(200, 500), "weight": draw.randint(3, 20)}
+        | {"quantity": pieces // types + (index < pieces % types)}
+        for index in range(types)
+    ]
+    container = {"name": "40HC", "length": 12032, "width": 2350, "height": 2697, "max_weight": 26540}
+    return {"name": f"order {number}", "length_unit": "mm", "containers": [container], "cargo": cargo}

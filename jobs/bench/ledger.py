@@ -1,0 +1,65 @@
+"""The store's `benchmarks` table: a row for each finished benchmark run, so that a benchmark can be resumed."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from estiba.instances.instance import Instance
+from estiba.jobs.store.storage import Storage
+from estiba.jobs.store.tables import REAL, SCHEMA_VERSION, TEXT, WHOLE, decode
+
+SCHEMA = pa.schema(
+    {"run_id": TEXT, "containers": WHOLE, "lower_bound": REAL, "pieces_left": WHOLE}
+    | {"seconds": pa.list_(REAL), "fills": pa.list_(REAL), "instance": TEXT, "conditions": TEXT},
+    metadata={"estiba_schema_version": str(SCHEMA_VERSION)},
+)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    run_id: str  # for a peer, its name
+    containers: int
+    lower_bound: float | None
+    pieces_left: int | None
+    seconds: list[float]
+    fills: list[float]  # the best from each of those moments on
+
+    @property
+    def fill(self) -> float:
+        return self.fills[-1]
+
+    @property
+    def first_plan(self) -> float:
+        """When it first had anything loaded; the end, if it never did."""
+        return next((at for at, fill in zip(self.seconds, self.fills, strict=True) if fill), self.seconds[-1])
+
+    def fill_at(self, moment: float) -> float | None:
+        """None before the first plan."""
+        reached = [fill for at, fill in zip(self.seconds, self.fills, strict=True) if at <= moment]
+        return reached[-1] if reached else None
+
+
+class Ledger:
+    def __init__(self, storage: Storage, fresh: bool) -> None:
+        self._storage, self._fresh = storage, fresh
+
+    def outcome(self, instance: Instance, conditions: str, run: Callable[[], Outcome]) -> Outcome:
+        """What `run` gives, unless this instance has been run under these conditions before."""
+        key = (
+            f"benchmarks/{hashlib.sha256((instance.model_dump_json() + conditions).encode()).hexdigest()[:32]}.parquet"
+        )
+        if not self._fresh:
+            try:
+                row = decode(self._storage.read(key)).to_pylist()[0]
+            except FileNotFoundError:
+                pass
+            else:
+                return Outcome(**{name: row[name] for name in Outcome.__dataclass_fields__})
+        outcome, sink = run(), pa.BufferOutputStream()
+        row = asdict(outcome) | {"instance": instance.name, "conditions": conditions}
+        pq.write_table(pa.Table.from_pylist([row], schema=SCHEMA), sink)
+        self._storage.write(key, bytes(sink.getvalue()))
+        return outcome

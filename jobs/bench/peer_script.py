@@ -1,0 +1,59 @@
+"""Runs another solver: `peer_script.py PEER SECONDS` reads an instance and prints its containers and fill over time.
+
+This file is run by the Python in which the peer is installed, so it imports nothing of estiba.
+"""
+
+import json
+import sys
+import time
+from importlib import import_module
+from math import prod
+from typing import Any
+
+SIDES = ("length", "width", "height")
+Outcome = tuple[int, list[tuple[float, float]]]
+
+
+def packingsolver(instance: dict[str, Any], seconds: float) -> Outcome:
+    box = import_module("packingsolver.box")
+    container, builder = instance["container"], box.InstanceBuilder()
+    builder.set_objective(box.Objective.Knapsack if container["count"] == 1 else box.Objective.BinPacking)
+    builder.add_bin_type(*container["size"], copies=container["count"])
+    for cargo in instance["cargo"]:
+        rotations = [
+            rotation
+            for name, rotation in box.Rotation.__members__.items()
+            if [cargo["size"]["XYZ".index(letter)] for letter in name] in cargo["orientations"]
+        ]
+        builder.add_item_type(*cargo["size"], copies=cargo["quantity"], rotations=rotations)
+    found: list[tuple[float, int, float]] = []
+
+    def note(output: Any) -> None:
+        bins, volume = output.solution.number_of_bins(), output.solution.item_volume()
+        found.append((time.monotonic() - began, bins, 100 * volume / max(1, bins * prod(container["size"]))))
+
+    parameters = box.OptimizeParameters()
+    parameters.time_limit, parameters.verbosity_level, parameters.new_solution_callback = seconds, 0, note
+    built, began = builder.build(), time.monotonic()
+    note(box.optimize(built, parameters))
+    return found[-1][1], [(at, fill) for at, _, fill in found]
+
+
+def py3dbp(instance: dict[str, Any], seconds: float) -> Outcome:
+    """It knows no time limit and no orientation limits, so it solves an easier problem, once."""
+    library, container = import_module("py3dbp"), instance["container"]
+    packer, began = library.Packer(), time.monotonic()
+    for number in range(container["count"]):
+        packer.add_bin(library.Bin(str(number), *container["size"], 1))
+    for cargo in instance["cargo"]:
+        for _ in range(cargo["quantity"]):
+            packer.add_item(library.Item("piece", *cargo["size"], 0))
+    packer.pack(bigger_first=True, distribute_items=True)
+    used = [one for one in packer.bins if one.items]
+    volume = sum(float(item.get_volume()) for one in used for item in one.items)
+    return len(used), [(time.monotonic() - began, 100 * volume / max(1, len(used) * prod(container["size"])))]
+
+
+if __name__ == "__main__":
+    peer = {"packingsolver": packingsolver, "py3dbp": py3dbp}[sys.argv[1]]
+    print(json.dumps(peer(json.load(sys.stdin), float(sys.argv[2]))))

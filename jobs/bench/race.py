@@ -1,0 +1,139 @@
+"""Running a set of instances, by estiba and by its peers in turn, and tabulating what they reach."""
+
+import json
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from estiba.cluster.mix import local_cores
+from estiba.instances.errors import InputError
+from estiba.instances.instance import Instance
+from estiba.jobs.bench.ledger import Ledger, Outcome
+from estiba.jobs.bench.peers import peer_input, require_peer, run_peer
+from estiba.jobs.bench.request import Table
+from estiba.jobs.bench.sets import Chosen
+from estiba.jobs.solving import solve
+from estiba.jobs.store.reader import Store
+from estiba.jobs.store.storage import open_storage
+
+OURS = "estiba"
+Outcomes = dict[str, list[Outcome]]  # by solver, in the order of the entries
+
+
+@dataclass(frozen=True)
+class Race:
+    settings: Mapping[str, Any]  # for `solve`
+    store: str | None = None
+    fresh: bool = False
+    peers: Sequence[str] = field(default_factory=tuple)
+    peer_python: str = "python"
+    peer_time: float = 10
+
+
+def keep_to_cores(count: int) -> None:
+    """Confine this process, and the peers that it starts, to some of its cores."""
+    if not hasattr(os, "sched_setaffinity"):
+        raise InputError("--cores needs Linux")
+    cores = sorted(os.sched_getaffinity(0))
+    if count > len(cores):
+        raise InputError(f"--cores {count}: this process may use only {len(cores)}")
+    os.sched_setaffinity(0, cores[:count])
+
+
+def _run_ours(instance: Instance, race: Race) -> Outcome:
+    result = solve(instance, store=race.store, **race.settings)
+    if result.stop_reason == "interrupted":
+        raise KeyboardInterrupt  # half a run must not pass for a whole one
+    progress = Store(race.store).table("progress", result.run_id).sort_by("seconds")
+    curve = {row["best_fill"]: row["seconds"] for row in reversed(progress.to_pylist())}
+    curve[result.fill] = result.best_seconds
+    fills = sorted(
+        (fill for fill in curve if curve[fill] <= result.best_seconds), key=lambda f: (curve[f], f == result.fill)
+    )
+    left = sum(entry.quantity for entry in result.plan.unplaced)
+    containers = len(result.plan.containers)
+    return Outcome(result.run_id, containers, result.cost_lower_bound, left, [curve[fill] for fill in fills], fills)
+
+
+def run_race(chosen: Chosen, race: Race, tell: Callable[[str], None]) -> Outcomes:
+    for peer in race.peers:
+        require_peer(peer, race.peer_python)
+        for entry in chosen.entries:
+            peer_input(entry.instance)
+    ledger, cores = Ledger(open_storage(race.store), race.fresh), {"cores": local_cores()}
+    ours = json.dumps({"version": version("estiba"), **race.settings} | cores, sort_keys=True)
+    outcomes: Outcomes = {solver: [] for solver in (OURS, *race.peers)}
+    for number, entry in enumerate(chosen.entries, 1):
+        instance = entry.instance
+        outcomes[OURS].append(ledger.outcome(instance, ours, partial(_run_ours, instance, race)))
+        for peer in race.peers:
+            conditions = json.dumps({"peer": peer, "time": race.peer_time} | cores)
+            run = partial(run_peer, peer, race.peer_python, instance, race.peer_time)
+            outcomes[peer].append(ledger.outcome(instance, conditions, run))
+        fills = ", ".join(f"{solver} {results[-1].fill:.2f}%" for solver, results in outcomes.items())
+        tell(f"{number}/{len(chosen.entries)} {instance.name or entry.group}: {fills}")
+    return outcomes
+
+
+def _mean(values: Sequence[float | None]) -> float | None:
+    return None if None in values else fmean(value for value in values if value is not None)
+
+
+def _largest(values: Sequence[float | None]) -> float | None:
+    return max(value or 0.0 for value in values)
+
+
+def _total(values: Sequence[float | None]) -> float | None:
+    total = None if None in values else sum(value for value in values if value is not None)
+    return int(total) if total is not None and total % 1 == 0 else total
+
+
+def tabulate(title: str, chosen: Chosen, outcomes: Outcomes, moments: Sequence[float]) -> Table:
+    """A row for each class and one for all, with the fill at each of the `moments` too."""
+    entries = chosen.entries
+    columns: list[tuple[str, Callable[[Sequence[float | None]], float | None], Sequence[float | None]]] = []
+    several = any(outcome.containers > 1 for outcome in outcomes[OURS])
+    for solver, results in outcomes.items():
+        columns += [(f"{solver} at {at:g} s", _mean, [one.fill_at(at) for one in results]) for at in moments]
+        columns.append((f"{solver} fill", _mean, [one.fill for one in results]))
+        if several:
+            columns.append((f"{solver} containers", _total, [one.containers for one in results]))
+    columns.append(("latest first plan, s", _largest, [one.first_plan for one in outcomes[OURS]]))
+    if several:
+        columns.append(("lower bound on cost", _total, [one.lower_bound for one in outcomes[OURS]]))
+    if any(whole := [one.pieces_left == 0 for one in outcomes[OURS]]):
+        columns.append(("loaded whole", _total, whole))
+    if chosen.record_title:
+        columns.append((chosen.record_title, _mean, [entry.record for entry in entries]))
+    groups = {entry.group: [n for n, other in enumerate(entries) if other.group == entry.group] for entry in entries}
+    if len(groups) > 1:
+        groups["all"] = list(range(len(entries)))
+    rows = [
+        [name, len(members), *(join([values[member] for member in members]) for _, join, values in columns)]
+        for name, members in groups.items()
+    ]
+    return Table(title, ["class", "instances", *(name for name, _, _ in columns)], rows, chosen.note)
+
+
+def plot_fill(outcomes: Outcomes, limits: Mapping[str, float], title: str, path: Path) -> None:
+    """Each solver's mean fill against time, from when it has a plan for every instance."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(6.4, 3.8), dpi=110, layout="constrained")
+    axes = figure.subplots()
+    for solver, results in outcomes.items():
+        start = max(one.first_plan for one in results)
+        end = max(start, limits[solver])
+        moments = [start * (end / start) ** (step / 80) for step in range(81)]
+        fills = [fmean(one.fill_at(at * (1 + 1e-9)) or 0 for one in results) for at in moments]
+        axes.plot(moments, fills, label=f"{solver} (ends at {fills[-1]:.2f}%)", marker="o", markevery=[-1])
+    axes.set(xscale="log", xlabel="seconds", ylabel="mean fill, %", title=title)
+    axes.grid(alpha=0.3)
+    axes.legend()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path)

@@ -1,0 +1,150 @@
+"""The named sets of instances."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from estiba.instances.errors import InputError
+from estiba.instances.instance import Instance
+from estiba.instances.reading import count_instances, read
+from estiba.jobs.bench import generated, records
+
+
+@dataclass(frozen=True)
+class Entry:
+    group: str
+    instance: Instance
+    record: float | None = None  # a published fill to compare with
+
+
+@dataclass(frozen=True)
+class Selection:
+    data: Path | None
+    classes: Sequence[int] | None
+    numbers: Sequence[int] | None
+    support: float | None
+
+
+@dataclass(frozen=True)
+class Chosen:
+    entries: list[Entry]
+    record_title: str = ""
+    note: str = ""
+
+
+def _one_class(selection: Selection) -> None:
+    if selection.classes:
+        raise InputError("this set has no numbered classes")
+
+
+def _data(selection: Selection, what: str) -> Path:
+    if selection.data is None:
+        raise InputError(f"this set is not built in: give {what} with --data")
+    return selection.data
+
+
+def _from_file(path: Path, selection: Selection, support: float | None) -> Iterator[Instance]:
+    support = support if selection.support is None else selection.support
+    return (read(f"{path}:{n}", support=support) for n in selection.numbers or range(1, count_instances(path) + 1))
+
+
+def _published_fills(folder: Path, support: float) -> dict[str, float]:
+    """The best fill of each instance in the tables of a folder, which have the columns `class` and `instance`."""
+    wanted = ("best_fill_percent", "no_support_150s") if support == 0 else ("full_support_150s",)
+    fills: dict[str, float] = {}
+    for path in sorted(folder.glob("*.csv")):
+        with path.open(newline="", encoding="utf-8") as file:
+            for row in csv.DictReader(file):
+                for column in set(wanted).intersection(row):
+                    name = f"{row['class']}:{row['instance']}"
+                    fills[name] = max(fills.get(name, 0), float(row[column]))
+    if not fills:
+        raise InputError(f"{folder} has no CSV table with a column {' or '.join(wanted)}")
+    return fills
+
+
+def _br(selection: Selection) -> Chosen:
+    support = 1 if selection.support is None else selection.support
+    record = records.BR.get(int(support)) if support in (0, 1) else None
+    each = _published_fills(selection.data, support) if selection.data and record else {}
+    entries = [
+        Entry(group, read(f"{group}:{n}", support=support), record and each.get(f"{group}:{n}", record.by_class[group]))
+        for group in (f"BR{number}" for number in selection.classes or range(1, 16))
+        for n in selection.numbers or (1, 2)
+    ]
+    if not record:
+        return Chosen(entries)
+    return Chosen(entries, "best published") if each else Chosen(entries, record.title, records.BR_NOTE)
+
+
+def _ivancic(selection: Selection) -> Chosen:
+    _one_class(selection)
+    instances = _from_file(_data(selection, "the file thpack9.txt"), selection, 0)
+    return Chosen([Entry("Ivancic", instance) for instance in instances], note=records.IVANCIC_NOTE)
+
+
+def _mpv(selection: Selection) -> Chosen:
+    folder, entries = _data(selection, "the folder of the files class1_50.txt to class8_200.txt"), []
+    for group in selection.classes or (1, 4, 5, 6, 7, 8):
+        for pieces in (50, 100, 150, 200):
+            instances = _from_file(folder / f"class{group}_{pieces}.txt", selection, None)
+            entries += [Entry(f"class {group}", instance) for instance in instances]
+    return Chosen(entries, note=records.MPV_NOTE)
+
+
+def _files(selection: Selection) -> Chosen:
+    _one_class(selection)
+    data = _data(selection, "a file of instances, or a folder of such files,")
+    found = [path for path in data.iterdir() if path.suffix in (".txt", ".json", ".jsonl")] if data.is_dir() else [data]
+    paths = sorted(found, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(9), path.name))
+    if not paths:
+        raise InputError(f"{data} holds no .txt, .json or .jsonl file")
+    return Chosen([Entry(path.stem, instance) for path in paths for instance in _from_file(path, selection, None)])
+
+
+def _rules(selection: Selection) -> Chosen:
+    kinds = {"none": [], **{rule: [rule] for rule in generated.RULES}, "all at once": list(generated.RULES)}
+    if max(selection.classes or [0]) > len(kinds):
+        raise InputError(f"this set has {len(kinds)} classes: {', '.join(kinds)}")
+    chosen = [list(kinds.items())[number - 1] for number in selection.classes or ()]
+    return Chosen(
+        [
+            Entry(name, read(generated.truck(n, rules), support=selection.support))
+            for name, rules in chosen or kinds.items()
+            for n in selection.numbers or (1, 2, 3)
+        ]
+    )
+
+
+def _large(selection: Selection) -> Chosen:
+    return Chosen(
+        [
+            Entry(f"{pieces:,} pieces", read(generated.large_order(n, pieces), support=selection.support))
+            for pieces in selection.classes or (20_000,)
+            for n in selection.numbers or (1,)
+        ]
+    )
+
+
+SETS: dict[str, Callable[[Selection], Chosen]] = {
+    "br": _br,
+    "ivancic": _ivancic,
+    "mpv": _mpv,
+    "files": _files,
+    "rules": _rules,
+    "large": _large,
+}
+
+
+def sampled(chosen: Chosen, most: int | None) -> Chosen:
+    """At most so many of each class."""
+    seen: Counter[str] = Counter()
+    entries = []
+    for entry in chosen.entries:
+        seen[entry.group] += 1
+        if most is None or seen[entry.group] <= most:
+            entries.append(entry)
+    return replace(chosen, entries=entries)

@@ -1,0 +1,65 @@
+import json
+import sys
+
+import pytest
+from click.testing import CliRunner
+
+import estiba
+from estiba.jobs.cli import main
+
+QUICK = ("--epochs", "1", "--islands", "beam=1", "--json")
+
+
+def bench(*arguments):
+    return CliRunner().invoke(main, ["bench", *map(str, arguments)])
+
+
+def rows_of(result):
+    assert result.exit_code == 0, result.output
+    [table] = json.loads(result.stdout)
+    return [dict(zip(table["columns"], row, strict=True)) for row in table["rows"]]
+
+
+def test_fill_by_class_stands_beside_the_record_and_a_second_call_runs_only_what_is_new(store):
+    first = rows_of(bench("br", "--classes", "1", "--instances", "3", "--support", "0", *QUICK))
+    both = rows_of(bench("br", "--classes", "1,2", "--instances", "3", "--support", "0", *QUICK))
+    runs = estiba.Store(store).runs().to_pylist()
+    assert [run["instance"] for run in runs] == ["BR1:3", "BR2:3"]
+    assert both[0] == first[0]
+    assert [row["estiba fill"] for row in both] == pytest.approx([*(f := [run["fill"] for run in runs]), sum(f) / 2])
+    assert both[0]["best known (PackingSolver's list)"] == 96.08
+
+
+def test_a_file_of_many_container_instances_gives_containers_and_bounds(tmp_path):
+    order = {"containers": [{"name": "bin", "length": 2, "width": 2, "height": 2}]}
+    cargo = [[{"name": "cube", "length": 1, "width": 1, "height": 1, "quantity": count}] for count in (9, 17)]
+    (tmp_path / "orders.jsonl").write_text("\n".join(json.dumps(order | {"cargo": one}) for one in cargo))
+    [row] = rows_of(bench("files", "--data", tmp_path / "orders.jsonl", *QUICK))
+    assert (row["estiba containers"], row["lower bound on cost"], row["loaded whole"]) == (5, 5, 2)
+
+
+def test_a_peer_runs_in_its_own_python_and_is_plotted(tmp_path):
+    peer = tmp_path / "python"
+    peer.write_text(f"#!{sys.executable}\nprint('[1, [[0.5, 70.0], [2.0, 80.0]]]')\n")
+    peer.chmod(0o755)
+    chosen = ("br", "--classes", "1", "--instances", "3", "--support", "0", "--at", "1", "--plots", tmp_path)
+    [row] = rows_of(bench(*chosen, "--peer", "packingsolver", "--peer-python", peer, *QUICK))
+    assert (row["packingsolver at 1 s"], row["packingsolver fill"]) == (70, 80)
+    assert (tmp_path / "br-fill.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["bx"], "unknown set 'bx'"),
+        (["mpv"], "--data"),
+        (["br", "--classes", "16"], "BR16"),
+        (["br", "--instances", "2-1"], "like 1,3,5-8"),
+        (["br", "--peer", "py3dbp", "--peer-python", "/no/python"], "cannot run"),
+        (["rules", "--classes", "99"], "has 13 classes"),
+        (["ulloa", "--cores", "1"], "--cores does not apply"),
+    ],
+)
+def test_a_bad_request_gets_one_message(arguments, message):
+    result = bench(*arguments)
+    assert (result.exit_code, message in result.stderr) == (2, True)
