@@ -75,7 +75,7 @@ class Catalogue:
         cat["room"] = self.hold.room
         simple = self.problem.has_pair_rules or cat["reach"] != NONE or (s.every_space and 0 < cat["support"] < 1)
         least_fill = NO_JOINS if simple else s.least_fill
-        if self._changed("blocks", s.block_limit, least_fill, s.uneven_tops, supply.tobytes()):
+        if self._changed("blocks", s.block_limit, least_fill, s.uneven_tops, s.doubt, supply.tobytes()):
             self._make_blocks(s, least_fill, supply)
         merit = (s.piece_cost, s.hollow_cost, s.size_bias, s.price_bias, s.noise, s.noise_seed, prices.tobytes())
         if self._changed("order", self._keys["blocks"], merit):
@@ -94,10 +94,10 @@ class Catalogue:
         self._contents = made["contents"][: made["first_content"][count]]
         self._by_count = np.lexsort((-self._contents[:, 1], self._contents[:, 0]))
         self._fill = made["volume"][:count] / self._blocks[:, DX : DZ + 1].prod(axis=1, dtype=float)
-        made["bearing"][:count] = self._bearing(supply)
+        made["bearing"][:count] = self._bearing(supply, strategy.doubt)
         self.work += 20_000 + 100 * count
 
-    def _bearing(self, supply: Ints) -> Floats:
+    def _bearing(self, supply: Ints, doubt: float) -> Floats:
         """For each block, the share of the room above it that stays usable, and up to what height."""
         problem, blocks = self.problem, self._blocks
         share = blocks[:, TOP_DX] / blocks[:, DX] * blocks[:, TOP_DY] / blocks[:, DY]
@@ -106,11 +106,11 @@ class Catalogue:
         cargo = turns[:, 3]
         if problem.has_pair_rules:
             total = volumes.sum()
-            share *= np.where(problem.fragile[cargo], volumes[problem.fragile].sum() / total, 1) ** 0.5
+            share *= np.where(problem.fragile[cargo], volumes[problem.fragile].sum() / total, 1) ** doubt
             if problem.rules.no_heavier_on_lighter:
                 by_weight = np.argsort(problem.weight)
                 no_heavier = np.searchsorted(problem.weight[by_weight], problem.weight[cargo], "right") - 1
-                share *= (np.cumsum(volumes[by_weight])[no_heavier] / total) ** 0.5
+                share *= (np.cumsum(volumes[by_weight])[no_heavier] / total) ** doubt
             spare = problem.max_load[cargo] - (blocks[:, DZ] // turns[:, DZ] - 1) * problem.weight[cargo]
             density = max(supply @ problem.weight / total, 1e-200)
             height = np.minimum(spare.clip(0) / (density * turns[:, DX] * turns[:, DY]), self.hold.room[2])
@@ -176,14 +176,18 @@ class Catalogue:
             cat[name] = getattr(s, name)
         self.work += 6_000
 
-    def aim(self, stock: Ints, needed: Ints | None, wall: int | None) -> float:
+    def aim(self, stock: Ints, needed: Ints | None, wall: int | None, expected_fill: float) -> float:
         """Set what is particular to one load, and return the worth of a load that holds the whole stock.
 
-        `needed` pieces count before all others, and nothing may pass `wall`.
+        `needed` pieces count before all others, and room is kept for them as if the load will reach `expected_fill`.
+        Nothing may pass `wall`.
         """
         cat, count = self.record, self._count
         cat["room"][0] = self.hold.room[0] if wall is None else wall
         worth = float(stock @ cat["price"][:count])
+        cat["reserving"], cat["expected_volume"] = needed is not None, expected_fill * self.hold.room_volume
+        if cat["staged"]:
+            cat["may_skip"] = self.problem.is_single and wall is None and self.problem.outgrows(self.hold, 0.7)
         if needed is None:
             cat["spare"][:count] = stock
         else:

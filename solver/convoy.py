@@ -28,6 +28,7 @@ class Convoy:
         self.strategy, self.prices = strategy, prices
         self.costs = container_costs(self.problem)
         self.fresh_blocks = False  # make blocks anew from what is left, for each container
+        self.window = math.inf  # offer a container only the next stops that have this share of its volume
         self.layouts = list(layouts)
         self.free = np.array([hold.count for hold in self.problem.holds])
         self.left: Ints = self.problem.stock.copy()
@@ -93,9 +94,18 @@ class Convoy:
                 return
             self.add(self._cheapest(layouts, rng), math.inf)
 
+    def _next_stops(self, hold: Hold) -> Ints:
+        """Without this, small pieces of every stop would be scattered over the gaps of the first containers."""
+        if self.window == math.inf:
+            return self.left
+        volumes = np.bincount(self.problem.stop, self.left * self.problem.volume)
+        return self.left * (np.cumsum(volumes) - volumes < self.window * hold.room_volume)[self.problem.stop]
+
     def _fill(self, hold: Hold, width: int) -> Steps[Layout]:
         order = self.order(hold, width)
-        layout = yield from self.packer.pack(order)
+        layout = yield from self.packer.pack(replace(order, stock=self._next_stops(hold)))
+        if not len(layout.rows) and self.window < math.inf:
+            layout = yield from self.packer.pack(order)
         # No run of first blocks was in balance. Less cargo may be.
         for cargo in np.flatnonzero(self.left).tolist() if self.problem.is_balanced(hold) else ():
             for count in (2, 1):

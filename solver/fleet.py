@@ -1,8 +1,8 @@
 """The operators for many containers.
 
 Cargo has a price, which rises while a piece is left over. A move empties the weakest container and offers its pieces to
-the others, one after another; each takes them in exchange for whatever is cheaper. Every container seen goes into a pool,
-from which new solutions are put together by set covering.
+the others, one after another; each takes them in exchange for whatever is cheaper. Every container seen goes into a
+pool, from which new solutions are put together by set covering.
 """
 
 import math
@@ -113,20 +113,20 @@ class Fleet(Workshop):
         """Round after round: fill all containers at the pool's prices, and then take the best cover of the pool."""
         convoy = self._convoy()
         convoy.fresh_blocks = not self.has_few_pieces and self.best is not None
-        cover = self._pool.cover() if self.best and self._is_coverable and self.has_few_pieces else None
+        if self.problem.stop.any() and not self._overfull and (self.best is None or self.rng.random() < 0.7):
+            convoy.window = self.rng.uniform(0.6, 2) if self.best else 1
+        cover = (yield from self._pool.cover()) if self.best and self._is_coverable and self.has_few_pieces else None
         if cover:
-            yield cover.work
             convoy.prices = (1 - DUAL_BLEND) * cover.prices.clip(max=1) + DUAL_BLEND * self._base
         built = yield from self._conclude(convoy, width)
         if not self.has_few_pieces or not cover:
             self._raise_prices_of(built.layouts[-2:])
         self._rounds += 1
-        cover = self._pool.cover() if self._is_coverable and self._rounds > 1 else None
+        cover = (yield from self._pool.cover()) if self._is_coverable and self._rounds > 1 else None
         if cover and self._rounds % 3 == 0 and len(self.problem.stock) <= MOST_WHOLE_CARGO:
-            cover = self._pool.whole_cover(cover.prices)
+            cover = yield from self._pool.whole_cover(cover.prices)
         if not cover:
             return built
-        yield cover.work
         convoy = Convoy(self.packer, self.strategy, convoy.prices)
         for layout, times in cover.uses:
             whole = math.floor(times + 1e-6)
@@ -196,7 +196,7 @@ class Fleet(Workshop):
         )
 
     def cross(self, first: Solution, second: Solution, effort: float) -> Steps[Solution]:
-        """Take containers from both parents, those worth most first, while their pieces are in stock (Falkenauer, 1996)."""
+        """Take the best containers of both parents while their pieces are in stock (Falkenauer, 1996)."""
         layouts = [*first.layouts, *second.layouts]
         convoy = self._convoy()
         if first.layouts and second.layouts:

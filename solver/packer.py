@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from estiba.solver.catalogue import Catalogue
 from estiba.solver.core import records
 from estiba.solver.core.beam import advance
 from estiba.solver.core.layouts import start, unfold
+from estiba.solver.frontier import LEAST_WIDTH, restore_frontier, root_key, save_frontier
 from estiba.solver.layout import NO_ROWS, Layout, Rows
 from estiba.solver.problem import Floats, Hold, Ints, Problem
 from estiba.solver.strategy import Strategy
@@ -56,14 +57,20 @@ class Packer:
         self._beam, self._scratch = records.allocate(records.BEAM), records.allocate(records.SCRATCH)
         self._states = [records.allocate(records.STATE) for _ in range(4)]
         self._catalogues: dict[int, Catalogue] = {}
+        self._under_way: str | None = None  # the key of a wide beam that has not ended
+        self._restored: dict[str, Any] | None = None
 
     @property
     def evaluations(self) -> int:
         return int(self._scratch["evaluations"])
 
-    @evaluations.setter
-    def evaluations(self, count: int) -> None:
-        self._scratch["evaluations"] = count
+    def save(self) -> dict[str, Any]:
+        frontier = save_frontier(self._beam, self._under_way) if self._under_way else self._restored
+        return {"evaluations": self.evaluations, "frontier": frontier}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """If the next order is the one that was being served, its beam goes on."""
+        self._scratch["evaluations"], self._restored, self._under_way = state["evaluations"], state["frontier"], None
 
     @property
     def was_exhaustive(self) -> bool:
@@ -82,7 +89,7 @@ class Packer:
         catalogue = self._catalogue(order.hold)
         prices = problem.price if order.prices is None else order.prices
         catalogue.prepare(order.strategy, prices, problem.stock if order.supply is None else order.supply)
-        everything = catalogue.aim(order.stock, order.needed, order.wall)
+        everything = catalogue.aim(order.stock, order.needed, order.wall, order.strategy.expected_fill)
         beam["width"], beam["aspiration"] = min(order.width, records.WIDEST), order.aspiration
         beam["enough"] = everything * (1 - 1e-14)
         return catalogue, start(
@@ -98,6 +105,10 @@ class Packer:
         problem, beam, scratch, (trunk, parent, trial, best) = self.problem, self._beam, self._scratch, self._states
         catalogue, groups = self._start(order)
         cat = catalogue.record
+        key = root_key(cat, beam, order.stock, order.kept) if order.width >= LEAST_WIDTH else None
+        if self._restored and self._restored["key"] == key:
+            restore_frontier(beam, self._restored)
+        self._under_way, self._restored = key, None
         work, catalogue.work, reported = OVERHEAD + catalogue.work + int(scratch["work"]), 0, 0.0
         while order.width and not advance(cat, beam, trunk, parent, trial, best, scratch, SLICE):
             if report and best["sound_worth"] > reported:
@@ -105,6 +116,7 @@ class Packer:
                 report(Layout(problem, order.hold, unfold(cat, best, scratch, groups)))
             yield work + int(scratch["work"])
             work = 0
+        self._under_way = None
         layout = Layout(problem, order.hold, unfold(cat, best, scratch, groups))
         if report:
             report(layout)

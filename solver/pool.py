@@ -1,4 +1,4 @@
-"""The containers that an island has seen, and the cheapest ways to cover the order with them (Gilmore and Gomory, 1961)."""
+"""The containers that an island has seen, and how they cover the order most cheaply (Gilmore and Gomory, 1961)."""
 
 import math
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estiba.solver.layout import Layout
+from estiba.solver.packer import Steps
 from estiba.solver.problem import Floats, Problem
 from estiba.solver.programs import Program
 
@@ -18,7 +19,6 @@ MOST_NODES = 50
 class Cover:
     uses: list[tuple[Layout, float]]  # how often each layout is used, most used first
     prices: Floats  # what one more piece of each cargo would cost
-    work: int
 
 
 class Pool:
@@ -56,25 +56,26 @@ class Pool:
     def _losses(self, layouts: list[Layout], prices: Floats) -> Floats:
         return np.array([self._costs[one.hold] - one.counts @ prices[one.cargo] for one in layouts])
 
-    def cover(self) -> Cover | None:
+    def cover(self) -> Steps[Cover | None]:
         """The cheapest cover if containers could be used in part."""
         self._program = self._program or self._new_program()
         fresh = list(self._layouts.values())[len(self._columns) :]
         for layout in fresh:
             self._add_column(self._program, layout)
         self._columns += fresh
-        answer = self._program.solve()
+        yield 700 * len(fresh)
+        answer = yield from self._program.solve_in_steps()
         if answer is None:
             return None
         prices = answer.duals[: len(self._problem.stock)].clip(0)
-        cover = Cover(self._uses(self._columns, answer.values), prices, answer.work + 700 * len(fresh))
+        cover = Cover(self._uses(self._columns, answer.values), prices)
         if len(self._columns) >= MOST_LAYOUTS:
             best = np.argsort(self._losses(self._columns, prices), kind="stable")[: MOST_LAYOUTS // 3]
             self._layouts = {(one.hold, one.contents): one for one in map(self._columns.__getitem__, best)}
             self._program, self._columns = None, []
         return cover
 
-    def whole_cover(self, prices: Floats) -> Cover | None:
+    def whole_cover(self, prices: Floats) -> Steps[Cover | None]:
         """The cheapest cover in whole containers, among those that lose least at these prices."""
         layouts = list(self._layouts.values())
         layouts = [
@@ -85,4 +86,5 @@ class Pool:
             self._add_column(program, layout)
         program.require_whole_numbers(MOST_NODES)
         answer = program.solve()
-        return answer and Cover(self._uses(layouts, answer.values), prices, answer.work)
+        yield answer.work if answer else 0
+        return answer and Cover(self._uses(layouts, answer.values), prices)

@@ -15,9 +15,9 @@ class Population:
         return sorted(self.members, key=self._workshop.fitness, reverse=True)
 
     def offer(self, newcomer: Solution, replacement: str = "similar") -> bool:
-        """Take a solution in if there is room or it beats the member whose place it would take.
+        """Take a solution in if there is room or it is as fit as the member whose place it would take.
 
-        Only a better solution displaces a member, so the best one is never lost.
+        So the best fitness is never lost, and a search can drift over a plateau.
         """
         members, fitness = self.members, self._workshop.fitness
         parts = set(self._workshop.parts(newcomer))
@@ -32,7 +32,7 @@ class Population:
             rival = int(self._workshop.rng.integers(len(members)))
         else:
             rival = min(range(len(members)), key=lambda index: fitness(members[index]))
-        if fitness(newcomer) <= fitness(members[rival]):
+        if fitness(newcomer) < fitness(members[rival]) or newcomer.digest == members[rival].digest:
             return False
         members[rival] = newcomer
         return True

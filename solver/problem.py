@@ -160,6 +160,11 @@ class Problem:
         """Whether cargo must go in stop by stop."""
         return self.rules.lifo and bool(self.stop.any())
 
+    @property
+    def is_one_way(self) -> bool:
+        """Whether cargo near the door shuts off what lies before it, so that loading goes from the front wall."""
+        return self.is_staged or self.rules.reach is not None
+
     @cached_property
     def has_load_limits(self) -> bool:
         return bool(self.weight.any() and np.any((self.max_load > 0) & np.isfinite(self.max_load)))
@@ -170,6 +175,10 @@ class Problem:
         by_weight = self.rules.no_heavier_on_lighter and self.weight.min() < self.weight.max()
         by_fragility = self.fragile.any() and not self.fragile.all()
         return bool(by_weight or by_fragility or self.has_load_limits or np.any(self.max_load == 0))
+
+    def outgrows(self, hold: Hold, share: float) -> bool:
+        """Whether the cargo is more than a share of one container's volume, or more than its payload."""
+        return bool(self.stock @ self.volume > share * hold.room_volume or self.stock @ self.weight > hold.payload)
 
     def is_balanced(self, hold: Hold) -> bool:
         """Whether the centre of gravity is limited in a container."""

@@ -1,10 +1,12 @@
 """Small linear and integer programs, solved by HiGHS."""
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+MOST_STEPS = 2000
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,22 @@ class Program:
         if most_nodes is not None:
             self._highs.setOptionValue("mip_max_nodes", most_nodes)
 
+    def solve_in_steps(self) -> Generator[int, None, Answer | None]:
+        """Solve a linear program, yielding the work done every few milliseconds."""
+        pivots = max(20, 1_000_000 // self._pivot_work)
+        self._highs.setOptionValue("simplex_iteration_limit", pivots)
+        self._highs.setOptionValue("presolve", "off")  # a presolved program cannot be taken up again
+        for _ in range(MOST_STEPS):
+            answer = self.solve()
+            yield 20_000 + max(0, self._highs.getInfo().simplex_iteration_count) * self._pivot_work
+            if self._highs.getModelStatus().name != "kIterationLimit":
+                return answer
+        return None
+
+    @property
+    def _pivot_work(self) -> int:
+        return int(500 + self._highs.getNumNz() // 3)
+
     def solve(self) -> Answer | None:
         """The best solution found, if any."""
         self._highs.run()
@@ -52,7 +70,7 @@ class Program:
         if not solution.value_valid or info.primal_solution_status != 2:
             return None
         values = np.array(solution.col_value)
-        work = 20_000 + max(0, info.simplex_iteration_count) * (500 + self._highs.getNumNz() // 3)
+        work = 20_000 + max(0, info.simplex_iteration_count) * self._pivot_work
         if self._whole:
             return Answer(
                 values.round(), np.zeros(0), info.objective_function_value, info.mip_dual_bound, work + 500_000

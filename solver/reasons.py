@@ -121,6 +121,8 @@ class Reasons:
         problem, placeable = self.problem.without(lifted), set[int]()
         packer = Packer(problem)
         for hold, rows, _ in self._open:
+            if self._trials >= MOST_TRIALS or placeable == waiting:
+                break
             hold = problem.holds[hold.index]
             strategy = Strategy(block_limit=0, least_fill=NO_JOINS, from_front=True, overhang=True)
             order = Order(hold, replace(strategy, every_space=len(rows) <= FEW_PIECES), problem.stock, 0, rows)

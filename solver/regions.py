@@ -7,11 +7,6 @@ from estiba.solver.layout import Layout, Rows
 from estiba.solver.problem import Problem
 
 
-def _is_one_way(problem: Problem) -> bool:
-    """Whether cargo near the door shuts off what lies before it, so that only a door end can be loaded anew."""
-    return problem.rules.reach is not None or problem.is_staged
-
-
 def _rows_of(layout: Layout, kept_blocks: np.ndarray) -> Rows:
     block = np.cumsum(np.diff(layout.rows[:, GROUP], prepend=-1) != 0) - 1
     rows: Rows = layout.rows[kept_blocks[block]]
@@ -24,7 +19,7 @@ def without_region(problem: Problem, layout: Layout, focus: int, share: float, r
     shape = rng.random()
     if shape < 0.2:
         distance = -np.arange(len(blocks), dtype=float)  # the last to be placed
-    elif _is_one_way(problem) and (shape < 0.7 or problem.rules.reach is not None):
+    elif problem.is_one_way and (shape < 0.7 or problem.rules.reach is not None):
         distance = -blocks[:, X1] - rng.random() * blocks[:, X1 + 2]
     else:
         point = rng.uniform(blocks[focus, :X1], blocks[focus, X1:])
@@ -35,6 +30,15 @@ def without_region(problem: Problem, layout: Layout, focus: int, share: float, r
     kept = np.ones(len(blocks), bool)
     kept[np.argsort(distance, kind="stable")[: max(1, round(share * len(blocks)))]] = False
     return _rows_of(layout, kept)
+
+
+def nudged(rows: Rows, room: tuple[int, int, int], rng: np.random.Generator) -> Rows:
+    """The rows with one slid along the floor. Some tight loads need a piece to stand clear of every neighbour."""
+    rows, row, axis = rows.copy(), rng.integers(len(rows)), rng.integers(2)
+    near, far = rows[row, X0 + axis], rows[row, X1 + axis]
+    shift = round(rng.normal(0, 0.3) * (far - near))
+    rows[row, [X0 + axis, X1 + axis]] += np.clip(shift, -near, room[axis] - far)
+    return rows
 
 
 def mirrored(rows: Rows, axis: int, room: int) -> Rows:
@@ -48,7 +52,7 @@ def spliced(problem: Problem, first: Layout, second: Layout, length: int, gap: f
     room = problem.holds[first.hold].room
     cut = rng.uniform(0.05, 1 - gap) * length
     front = _rows_of(first, first.blocks[:, X1] <= cut)
-    if not _is_one_way(problem) and rng.random() < 0.5:
+    if not problem.is_one_way and rng.random() < 0.5:
         back = mirrored(_rows_of(second, length - second.blocks[:, X1] >= cut + gap * length), 0, length)
     else:
         back = _rows_of(second, second.blocks[:, X0] >= cut + gap * length)

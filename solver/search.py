@@ -73,7 +73,7 @@ class Search(ABC):
         """Consider a solution from another island, and say whether it was accepted."""
 
     def save(self) -> dict[str, Any]:
-        """The search's state as JSON data. The operator in hand is not part of it, and begins again."""
+        """The search's state as JSON data. A short operator that is in hand may be left out, and begins again."""
         return {"work": self.work}
 
     def restore(self, state: dict[str, Any]) -> None:

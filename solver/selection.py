@@ -27,7 +27,7 @@ def _share_that_fits(sizes: Floats, capacity: float) -> Floats:
 
 
 def quota(problem: Problem, stock: Ints, room: float, payload: float) -> Ints:
-    """The most valuable pieces that fit a volume and a payload, the minimum quantities among them whatever they take."""
+    """The minimum quantities, and the most valuable pieces that fit a volume and a payload beside them."""
     needed = np.minimum(problem.minimum, stock)
     room -= float(needed @ problem.volume)
     payload = max(0.0, payload - float(needed @ problem.weight))

@@ -10,13 +10,14 @@ from estiba.solver.core.records import X0, X1
 from estiba.solver.layout import NO_ROWS, Layout, Rows
 from estiba.solver.packer import Order, Steps
 from estiba.solver.problem import Hold, Problem
-from estiba.solver.regions import spliced, without_region
+from estiba.solver.regions import nudged, spliced, without_region
 from estiba.solver.selection import quota
 from estiba.solver.shortening import clipped, shortened, wall_before
 from estiba.solver.solution import Rank, Solution
 from estiba.solver.strategy import varied
 from estiba.solver.workshop import Part, Workshop
 
+SMALL_EFFORT = 15_000  # with few pieces, many cheap repairs and a rare long one do better than a steady effort
 REPAIR_SPREAD = 0.25  # how far a repair's score strays from the island's own
 
 
@@ -29,6 +30,7 @@ class SingleContainer(Workshop):
     def __init__(self, problem: Problem, rng: np.random.Generator, hold: Hold) -> None:
         super().__init__(problem, rng, hold)
         self.hold = hold
+        self._boost = np.ones(len(problem.stock))
 
     @property
     def _wall(self) -> int | None:
@@ -54,7 +56,11 @@ class SingleContainer(Workshop):
     def _order(self, width: int, kept: Rows = NO_ROWS) -> Order:
         needed, wall = self.problem.minimum if self.problem.minimum.any() else None, self._wall
         kept = kept if wall is None else clipped(kept, wall)
-        return Order(self.hold, self.strategy, self.problem.stock, width, kept, needed=needed, wall=wall)
+        strategy = self.strategy
+        if needed is not None and self.best:
+            hope = self.rng.uniform(0.95, 1.2) if self.best.meets_minimum else self.rng.random()
+            strategy = replace(strategy, expected_fill=hope * self.best.fill / 100)
+        return Order(self.hold, strategy, self.problem.stock, width, kept, needed=needed, wall=wall)
 
     def _pack(self, order: Order) -> Steps[Solution]:
         before = self.best
@@ -67,16 +73,26 @@ class SingleContainer(Workshop):
 
     def build(self, width: int) -> Steps[Solution]:
         order = self._order(width)
+        if self.has_few_pieces and self.problem.stock @ self.problem.volume <= self.hold.room_volume and self.best:
+            return (yield from self._build_around_misfits(order))
         if self.strategy.quota is not None and order.wall is None:
             chosen = quota(self.problem, order.stock, self.strategy.quota * self.hold.room_volume, self.hold.payload)
             first = yield from self.packer.pack(replace(order, stock=chosen), self._report)
             order = replace(order, kept=first.rows)
         return (yield from self._pack(order))
 
+    def _build_around_misfits(self, order: Order) -> Steps[Solution]:
+        """When all might fit, a piece that was left out counts for more next time, until others must give way to it."""
+        strategy = replace(varied(order.strategy, self.rng, REPAIR_SPREAD), price_bias=0.3)
+        solution = yield from self._pack(replace(order, strategy=strategy, prices=self.problem.price * self._boost))
+        self._boost = self._boost**0.9 * np.where(solution.loaded < self.problem.stock, 2, 1)
+        return solution
+
     def _repair(self, parent: Layout, kept: Rows, effort: float, taboo: Collection[Part] = ()) -> Steps[Solution]:
         share = max(0.0, 1 - self.packer.standing(self._order(0, kept)) / len(parent.rows))
         width = self.pace.width(effort, share)
-        order = replace(self._order(width, kept), strategy=varied(self.strategy, self.rng, REPAIR_SPREAD))
+        order = self._order(width, kept)
+        order = replace(order, strategy=varied(order.strategy, self.rng, REPAIR_SPREAD))
         if taboo:
             order = replace(order, taboo=np.array(list(taboo), np.int32), aspiration=self._worth_of_best(order))
         return (yield from self.pace.measure(self._pack(order), width, share))
@@ -97,7 +113,12 @@ class SingleContainer(Workshop):
         if not self._is_mine(solution):
             return self.build(self.pace.width(effort, 1))
         layout = solution.layouts[0]
-        return self._repair(layout, without_region(self.problem, layout, focus, share, self.rng), effort, taboo)
+        kept = without_region(self.problem, layout, focus, share, self.rng)
+        if self.has_few_pieces:
+            effort = min(effort, SMALL_EFFORT / (1 - self.rng.random()))
+            if len(kept) and self.rng.random() < 0.4:
+                kept = nudged(kept, self.hold.room, self.rng)
+        return self._repair(layout, kept, effort, taboo)
 
     def cross(self, first: Solution, second: Solution, effort: float) -> Steps[Solution]:
         if not (self._is_mine(first) and self._is_mine(second)):

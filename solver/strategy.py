@@ -1,7 +1,6 @@
 """The settings with which the core builds blocks and chooses among them."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,7 @@ class Strategy:
     block_limit: int = 10_000
     least_fill: float = 0.98  # of a join; above 1 there are none
     uneven_tops: bool = False
+    doubt: float = 0.5  # the power of the share of cargo that may rest on a block, which scales the room above it
     # A block's ceiling
     piece_cost: float = 0.49  # the power of its number of pieces that divides it
     hollow_cost: float = 4.2  # the power of its own fill that multiplies it
@@ -42,6 +42,7 @@ class Strategy:
     steering: float = 1.0
     thrift: float = 1.0
     quota: float | None = None  # the share of the container for which cargo is chosen beforehand and loaded first
+    expected_fill: float = 0.6  # optional cargo leaves room for minimum quantities as if the load ended this full
     # Spaces
     from_front: bool = False  # else from both ends
     length_weight: float = 1.35
@@ -52,7 +53,9 @@ class Strategy:
     height_cost: float = 0.3
 
 
-# The weights were tuned on instances 11 to 40 of the BR classes. The defaults are for pieces that may float.
+# The weights were tuned by stochastic gradient ascent on narrow beams: the defaults, which are for pieces that may
+# float, and SUPPORTED on instances 11 to 40 of the BR classes; WALL_BY_WALL on generated trucks; SMALL_CONTAINERS on
+# MPV instances 3 to 10; EVERY_SPACE on tours of the 3L-CVRP.
 SUPPORTED = Strategy(
     least_fill=0.97,
     piece_cost=0.25,
@@ -73,8 +76,68 @@ SUPPORTED = Strategy(
     length_weight=0.52,
     height_weight=12.0,
 )
-EVERY_SPACE: dict[str, Any] = {}
-EVERY_SPACE_SHARE = 0.7
+WALL_BY_WALL = replace(
+    SUPPORTED,
+    from_front=True,
+    overhang=True,
+    length_weight=3.6,
+    height_weight=0.07,
+    piece_cost=0.26,
+    hollow_cost=4.5,
+    size_bias=0.1,
+    late=0.69,
+    cover=5.0,
+    late_cover=0.85,
+    floor_loss=8.0,
+    late_floor_loss=2.4,
+    height_loss=6.0,
+    gap=0.13,
+    late_gap=0.068,
+    thin_loss=0.67,
+    thin_power=1.25,
+    edge_credit=0.18,
+    flush_bonus=0.35,
+    roof_credit=0.2,
+)
+SMALL_CONTAINERS = Strategy(
+    least_fill=NO_JOINS,
+    size_bias=0.6,
+    cover=2.3,
+    late_cover=0.7,
+    floor_loss=2.1,
+    late_floor_loss=1.35,
+    height_loss=2.5,
+    late_height_loss=1.9,
+    gap=0.07,
+    late_gap=0.15,
+    thin_loss=0.35,
+    thin_power=6.0,
+    length_weight=0.8,
+    height_weight=0.8,
+)
+EVERY_SPACE = Strategy(
+    every_space=True,
+    from_front=True,
+    least_fill=NO_JOINS,
+    piece_cost=0.26,
+    roof_credit=0.2,
+    late=0.65,
+    cover=0.9,
+    late_cover=0.7,
+    floor_loss=1.4,
+    late_floor_loss=1.1,
+    height_loss=0.1,
+    late_height_loss=0.5,
+    gap=0.1,
+    late_gap=0.05,
+    thin_power=0.8,
+    thin_loss=0.6,
+    depth_cost=1.3,
+    flush_bonus=1.4,
+    height_cost=0.08,
+    size_bias=0.15,
+    doubt=0.9,
+)
 
 
 def pieces_per_container(problem: Problem, hold: Hold) -> float:
@@ -91,18 +154,19 @@ def _must_choose(problem: Problem, hold: Hold) -> bool:
 def usual_strategy(problem: Problem, hold: Hold) -> Strategy:
     """The settings that suit a problem best on average."""
     strategy = SUPPORTED if problem.rules.support else Strategy()
+    if problem.is_one_way:
+        strategy = WALL_BY_WALL
     if np.count_nonzero(problem.stock) < 30:
         strategy = replace(strategy, least_fill=1.0)
     if not problem.is_single and pieces_per_container(problem, hold) <= FEW_PIECES:
-        strategy = replace(strategy, least_fill=NO_JOINS)
+        floats = problem.rules.support == 0 and not problem.is_one_way
+        strategy = SMALL_CONTAINERS if floats else replace(strategy, least_fill=NO_JOINS)
     roomy = problem.stock @ problem.volume < 0.85 * hold.room_volume or problem.stock @ problem.weight > hold.payload
-    if problem.is_staged or problem.rules.reach is not None:
-        strategy = replace(strategy, from_front=True, length_weight=10.0, height_weight=1.0)
-    elif roomy or problem.wants_short_load:
+    if (roomy or problem.wants_short_load) and not problem.is_one_way:
         # A crew expects a part load to stand against the front wall.
         strategy = replace(strategy, from_front=True, length_weight=2.0, height_weight=1.0)
     if problem.minimum.any():
-        strategy = replace(strategy, quota=0.0)
+        strategy = replace(strategy, quota=None if problem.is_staged else 0.0)
     elif _must_choose(problem, hold):
         strategy = replace(strategy, quota=0.95)
     return strategy
@@ -134,15 +198,16 @@ def varied(strategy: Strategy, rng: np.random.Generator, spread: float) -> Strat
 
 def other_strategy(problem: Problem, hold: Hold, rng: np.random.Generator) -> Strategy:
     """Settings that are nearly as good on average, and so better on some problems."""
+    usual = usual_strategy(problem, hold)
     few = pieces_per_container(problem, hold) <= FEW_PIECES
-    strategy = varied(usual_strategy(problem, hold), rng, 0.5 if few else 0.15)
+    # Trying every space pays for the tight fits of one container, and under rules that make corners too few.
+    if few and rng.random() < (0.8 if problem.is_single else 0.3 * (usual != SMALL_CONTAINERS)):
+        usual = replace(EVERY_SPACE, quota=usual.quota)
+    strategy = varied(usual, rng, 0.5 if few else 0.15)
     strategy = replace(strategy, piece_cost=strategy.piece_cost * float(np.exp(rng.normal(0, 0.15))))
     if strategy.quota is not None:
         least = 0.0 if problem.minimum.any() else 0.8
         strategy = replace(strategy, quota=None if rng.random() < 0.2 else rng.uniform(least, 1.1))
     if few:
-        strategy = replace(strategy, overhang=True, noise=0.3 * problem.is_single, noise_seed=int(rng.integers(2**31)))
-        if rng.random() < EVERY_SPACE_SHARE * (1 if problem.is_single else 0.3):
-            strategy = replace(strategy, every_space=True, least_fill=NO_JOINS, **EVERY_SPACE)
-            strategy = varied(strategy, rng, 0.3)
-    return strategy
+        return replace(strategy, overhang=True, noise=0.3 * problem.is_single, noise_seed=int(rng.integers(2**31)))
+    return replace(strategy, overhang=bool(rng.random() < 0.5))

@@ -104,13 +104,14 @@ class Workshop(ABC):
             "strategy": asdict(self.strategy),
             "best": self.best.to_data() if self.best else None,
             "pace": self.pace.unit,
-            "evaluations": self.packer.evaluations,
+            "packer": self.packer.save(),
         }
 
     def restore(self, state: dict[str, Any]) -> None:
         self.rng.bit_generator.state = state["rng"]
         known = asdict(self.strategy)
         self.strategy = Strategy(**{name: state["strategy"].get(name, usual) for name, usual in known.items()})
-        self.pace.unit, self.packer.evaluations = state["pace"], state["evaluations"]
+        self.pace.unit = state["pace"]
+        self.packer.restore(state["packer"])
         if state["best"] is not None:
             self.record(Solution.from_data(self.problem, state["best"]))

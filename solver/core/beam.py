@@ -6,8 +6,8 @@ each `parent` is rebuilt from that, and each child is completed in the `trial`.
 
 from estiba.solver.core.balance import imbalance
 from estiba.solver.core.jit import entry, leaf
-from estiba.solver.core.moves import rank_moves, retire_dead_spaces
-from estiba.solver.core.placing import block_box, copy_placed, is_taboo, play, rewind
+from estiba.solver.core.moves import next_stocked_stage, rank_moves, retire_dead_spaces
+from estiba.solver.core.placing import block_box, copy_placed, enter_stage, is_taboo, play, rewind
 from estiba.solver.core.records import (
     MOST_NODES,
     MOVE_BLOCK,
@@ -39,6 +39,13 @@ def _follow(cat: Record, beam: Record, state: Record, scratch: Record, node: int
 
 
 @leaf
+def _add_child(beam: Record, scratch: Record, move: int) -> None:
+    for column in range(MOVE_FLIP + 1):
+        beam.children[beam.child_count, column] = scratch.moves[move, column]
+    beam.child_count += 1
+
+
+@leaf
 def _open_parent(cat: Record, beam: Record, trunk: Record, parent: Record, trial: Record, scratch: Record) -> None:
     copy_placed(trunk, parent)
     rewind(cat, trunk, parent)
@@ -46,14 +53,21 @@ def _open_parent(cat: Record, beam: Record, trunk: Record, parent: Record, trial
     # A lone parent gets as many children as a full level would have.
     wanted = min(beam.width * beam.width if beam.depth == 0 else beam.width, WIDEST)
     scratch.shun_taboo = False
-    beam.child, beam.child_count = 0, rank_moves(cat, parent, scratch, wanted)
+    found = rank_moves(cat, parent, scratch, wanted)
     scratch.shun_taboo = scratch.has_taboo
-    beam.narrowed |= beam.child_count == wanted
+    beam.narrowed |= found == wanted
     beam.inherited = beam.depth == 0
-    for child in range(beam.child_count):
-        for column in range(MOVE_FLIP + 1):
-            beam.children[child, column] = scratch.moves[child, column]
+    beam.child = beam.child_count = 0
+    for move in range(found):
+        _add_child(beam, scratch, move)
     copy_placed(parent, trial)
+    stage = next_stocked_stage(cat, parent)
+    if cat.may_skip and stage != NONE and 0 < beam.child_count < WIDEST and beam.width > 1:
+        # When not all fits, it may pay to leave the rest of this stop's cargo behind.
+        rewind(cat, parent, trial)
+        enter_stage(cat, trial, scratch, stage)
+        if rank_moves(cat, trial, scratch, 1):
+            _add_child(beam, scratch, 0)
 
 
 @leaf

@@ -9,6 +9,7 @@ from estiba.solver.core.placing import (
     copy_placed,
     draft_grid,
     overloads,
+    piece_volume,
     taboo_bit,
     take_stock,
     withdraw_blocks,
@@ -53,6 +54,7 @@ def _empty(cat: Record, state: Record, stock: Table) -> None:
     state.volume = state.worth = state.weight = state.sound_worth = 0.0
     state.broke_taboo = False
     for axis in range(2):
+        state.owed[axis] = 0.0
         state.moment[axis], state.lean[axis] = 0.0, cat.first_lean[axis]
         state.extent[axis, 0], state.extent[axis, 1] = cat.room[axis], 0
     for word in range(cat.words):
@@ -62,6 +64,9 @@ def _empty(cat: Record, state: Record, stock: Table) -> None:
         state.left[0, cargo] = stock[cargo]
         state.pieces_left += stock[cargo]
         withdraw_blocks(cat, state, cargo)
+        if cat.first_turn[cargo] < cat.first_turn[cargo + 1]:
+            state.owed[0] += (stock[cargo] - cat.spare[cargo]) * piece_volume(cat, cargo)
+            state.owed[1] += (stock[cargo] - cat.spare[cargo]) * cat.piece_weight[cargo]
     append_space(cat, state, (0, 0, 0, cat.room[0], cat.room[1], cat.room[2]))
 
 

@@ -78,6 +78,7 @@ def rewind(cat: Record, source: Record, target: Record) -> None:
     target.stage, target.mark, target.broke_taboo = source.stage, source.mark, source.broke_taboo
     target.volume, target.worth, target.weight = source.volume, source.worth, source.weight
     for axis in range(2):
+        target.owed[axis] = source.owed[axis]
         target.moment[axis], target.lean[axis] = source.moment[axis], source.lean[axis]
         target.extent[axis, 0], target.extent[axis, 1] = source.extent[axis, 0], source.extent[axis, 1]
     _copy_columns(source.spaces, target.spaces, KEY + 1, source.space_count)
@@ -111,9 +112,42 @@ def withdraw_blocks(cat: Record, state: Record, cargo: int) -> None:
 
 
 @leaf
+def _needed_of(cat: Record, state: Record, cargo: int, count: int) -> int:
+    """How many of so many pieces go toward a minimum quantity."""
+    return int(min(count, max(0, state.left[0, cargo] - cat.spare[cargo])))
+
+
+@leaf
+def piece_volume(cat: Record, cargo: int) -> float:
+    """Of a cargo that fits the container."""
+    turn = cat.first_turn[cargo]
+    return float(float(cat.turns[turn, 0]) * cat.turns[turn, 1] * cat.turns[turn, 2])
+
+
+@leaf
+def crowds_out_needed(cat: Record, state: Record, block: int) -> bool:
+    """Whether a block's optional pieces take room or payload that needed ones are still waiting for."""
+    volume, weight, optional = state.owed[0], state.owed[1], False
+    for row in range(cat.first_content[block], cat.first_content[block + 1]):
+        cargo, count = cat.contents[row, 0], cat.contents[row, 1]
+        wanted = _needed_of(cat, state, cargo, count)
+        volume -= wanted * piece_volume(cat, cargo)
+        weight -= wanted * cat.piece_weight[cargo]
+        optional |= wanted < count
+    if not optional or volume < 0.5:
+        return False
+    return bool(state.volume + cat.volume[block] + volume > cat.expected_volume) or overloads(
+        cat, state, cat.weight[block] + weight
+    )
+
+
+@leaf
 def take_stock(cat: Record, state: Record, cargo: int, count: int) -> None:
-    wanted = min(count, max(0, state.left[0, cargo] - cat.spare[cargo]))
+    wanted = _needed_of(cat, state, cargo, count)
     state.worth += count * cat.price[cargo] + wanted * cat.bonus[cargo]
+    if wanted:
+        state.owed[0] -= wanted * piece_volume(cat, cargo)
+        state.owed[1] -= wanted * cat.piece_weight[cargo]
     state.mark += count * cat.salt[cargo]
     state.pieces_left -= count
     state.left[0, cargo] -= count

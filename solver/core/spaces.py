@@ -146,6 +146,19 @@ def carve(cat: Record, state: Record, scratch: Record, box: Box) -> None:
 
 
 @leaf
+def offer_around(cat: Record, state: Record, scratch: Record, space: Box, box: Box) -> None:
+    """Add the parts of a dormant space that lie beside a box, as spaces with corners of their own."""
+    for index in range(_queue_remainders(cat, scratch, 0, space, box)):
+        part, known = box_at(scratch.queue, index), 0
+        for start in range(0, state.space_count, LANES):
+            known |= containing(state.spaces, start, state.space_count, part) & (
+                lanes(state.spaces, KEY, start) != DORMANT
+            )
+        if not known and not _too_narrow(cat, part):
+            append_space(cat, state, part)
+
+
+@leaf
 def _queue_unions(state: Record, scratch: Record, queued: int, space: Box) -> int:
     """Queue the rectangles that a space forms with those that it meets at its own height."""
     x0, y0, z0, x1, y1, z1 = space

@@ -1,4 +1,4 @@
-"""A short round trip by iterated local search, for more stops than can be solved exactly. Distances may be asymmetric."""
+"""A short round trip by iterated local search, for too many stops to solve exactly. Distances may be asymmetric."""
 
 import numpy as np
 

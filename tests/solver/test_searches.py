@@ -55,6 +55,25 @@ def test_a_saved_search_goes_on_in_a_new_one(problem, name):
     assert twins[0].evaluations > search.evaluations
 
 
+def test_a_wide_beam_goes_on_where_it_was_saved(problem):
+    def wide_beam():
+        search = create_search("beam", problem, 1, 0, {})
+        search.width = 20
+        return search
+
+    def evaluations_until_done(search):
+        while search.width == 20:
+            run(search, 0.001)
+        return search.evaluations
+
+    whole, half = evaluations_until_done(wide_beam()), wide_beam()
+    while half.evaluations < whole / 2:
+        run(half, 0.001)
+    resumed = create_search("beam", problem, 1, 0, {})
+    resumed.restore(json.loads(json.dumps(half.save())))
+    assert evaluations_until_done(resumed) == pytest.approx(whole, rel=0.1)
+
+
 @each_search
 @pytest.mark.parametrize("replacement", ["similar", "worst", "random"])
 def test_a_better_migrant_is_taken_once_and_becomes_the_elite(problem, name, replacement):
