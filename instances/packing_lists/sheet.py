@@ -53,6 +53,7 @@ class Sheet:
                 for row in rows[1:]:
                     row.cells.pop(left, None)  # some writers repeat the value under the merge
                     row.merged_from[left] = rows[0]
+        self.rows = [row for row in self.rows if row.cells]
 
 
 def rows_of(records: Iterable[tuple[int, Sequence[object]]], origin: str) -> list[Row]:

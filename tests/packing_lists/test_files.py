@@ -115,6 +115,11 @@ def test_a_merged_cell_counts_once(read_list, write):
     assert (found.of("quantity"), found.of("weight"), found.of("stop")) == ([2, 3, 1], [15, 5, 5], ["Lyon"] * 3)
 
 
+def test_a_row_that_only_repeats_a_merged_cell_is_blank(read_list):
+    rows = [["Name", "Size"], ["Name"], ["a", "1x2x3"]]
+    assert read_list(xlsx(rows, [(0, 1, 0)]), name="list.xlsx").sizes == [(1, 2, 3)]
+
+
 def test_parquet_holds_lists_and_nulls(read_list):
     content = parquet(name=["a", "b"], size=["1x2x3"] * 2, vertical=[["height", "width"], None], max_load=[None, 0.0])
     found = read_list(content, name="list.parquet")
