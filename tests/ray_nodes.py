@@ -1,6 +1,7 @@
 """A cluster of real Ray nodes on loopback, with the Jobs API and a token. Run as a program, it keeps the nodes."""
 
 import contextlib
+import json
 import os
 import shutil
 import socket
@@ -21,6 +22,17 @@ def wait_until(condition, seconds=240):
         assert time.monotonic() < limit
         time.sleep(0.2)
     return outcome
+
+
+def evaluations_in(checkpoint):
+    """How far a search of BR7:1 had come, by a row of the table `checkpoints`."""
+    from estiba.instances.reading import read
+    from estiba.solver.problem import Problem
+    from estiba.solver.searches import create_search
+
+    search = create_search(checkpoint["search"], Problem(read("BR7:1")), 0, checkpoint["island"], {})
+    search.restore(json.loads(checkpoint["state"]))
+    return search.evaluations
 
 
 class RayNodes:

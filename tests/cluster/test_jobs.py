@@ -14,7 +14,7 @@ import pytest
 import estiba
 from estiba.instances.writing import instance_json, read_plan
 from estiba.solver.compiling import ensure_compiled
-from ray_nodes import RayNodes, wait_until
+from ray_nodes import RayNodes, evaluations_in, wait_until
 from s3_server import ACCESS_KEY, SECRET_KEY
 
 COMMAND = [sys.executable, "-P", "-m", "estiba.jobs"]
@@ -146,7 +146,7 @@ def test_a_node_killed_mid_run_costs_neither_the_run_nor_its_deadline(run, nodes
     back = rows(store, "islands", run_id)[-1]["seconds"]
     since = next(row for row in rows(store, "progress", run_id) if row["island"] == doomed and row["seconds"] > back)
     assert since["epoch"] > checkpoint["epoch"]
-    assert since["evaluations"] > json.loads(checkpoint["state"])["workshop"]["evaluations"]
+    assert since["evaluations"] > evaluations_in(checkpoint)
 
 
 def test_a_job_outlives_an_actor_and_its_driver_and_takes_in_a_new_node(run, nodes, store):

@@ -2,7 +2,6 @@
 
 import contextlib
 import ipaddress
-import json
 import os
 import shutil
 import signal
@@ -19,7 +18,7 @@ from estiba.cluster.executor import ClusterError
 from estiba.cluster.on_ray import private
 from estiba.instances.writing import read_plan
 from estiba.solver.core.jit import cache_folder
-from ray_nodes import wait_until
+from ray_nodes import evaluations_in, wait_until
 
 COMMAND = [sys.executable, "-P", "-c", "from estiba.jobs.cli import main; main()"]
 CLUSTER = """
@@ -139,20 +138,18 @@ def test_a_killed_driver_leaves_nothing_of_ray_and_resumes_no_worse_than_it_stoo
     [run] = store.runs().to_pylist()
     assert estiba.check(estiba.read("BR7:1"), store.plan(run["run_id"])) == []
     progress, checkpoints = store.table("progress").to_pylist(), store.table("checkpoints").to_pylist()
-    subprocess.run(
-        [*COMMAND, "resume", run["run_id"], "--time", "0.5", "--plan", "plan.json"], cwd=tmp_path, check=True
-    )
+    subprocess.run([*COMMAND, "resume", run["run_id"], "--time", "2", "--plan", "plan.json"], cwd=tmp_path, check=True)
     [resumed] = store.runs().to_pylist()
     assert (resumed["status"], resumed["started_at"]) == ("finished", run["started_at"])
     assert resumed["fill"] >= run["fill"]
-    assert resumed["seconds"] >= run["seconds"] + 0.5
+    assert resumed["seconds"] >= run["seconds"] + 2
     assert estiba.check(estiba.read("BR7:1"), read_plan(tmp_path / "plan.json")) == []
     both = store.table("progress").to_pylist()
     assert both[: len(progress)] == progress
     for checkpoint in checkpoints[1:]:
         first = next(row for row in both[len(progress) :] if row["island"] == checkpoint["island"])
         assert first["epoch"] == checkpoint["epoch"] + 1
-        assert first["evaluations"] >= json.loads(checkpoint["state"])["workshop"]["evaluations"] > 0
+        assert first["evaluations"] >= evaluations_in(checkpoint) > 0
 
 
 def test_a_live_run_is_not_resumed_and_sigterm_ends_it_with_its_plan(searching, tmp_path):
