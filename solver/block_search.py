@@ -38,6 +38,13 @@ class BlockSearch(Search):
         """Operators get a share of the work done so far, so one setting serves a second and an hour."""
         return max(LEAST_EFFORT, share * self.work)
 
+    def is_build_due(self, share: float | None) -> bool:
+        """Whether building from nothing has had less than its share of the work."""
+        return (
+            not self.population.members
+            or self.built <= (self.workshop.build_share if share is None else share) * self.work
+        )
+
     def build_wider(self, growth: float = math.sqrt(2)) -> Steps[Solution]:
         """Build a new solution with a wider beam than the last."""
         before, width = self.work, math.ceil(self.width * growth)

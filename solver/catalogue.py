@@ -64,6 +64,10 @@ class Catalogue:
         cat["balanced"] = problem.is_balanced(hold)
         self._limits = balance_limits(problem, hold)
 
+    @property
+    def is_prepared(self) -> bool:
+        return bool(self._keys)
+
     def _changed(self, part: str, *key: object) -> bool:
         changed = self._keys.get(part) != key
         self._keys[part] = key
@@ -163,7 +167,6 @@ class Catalogue:
         cat["two_ended"] = not (s.from_front or reaching), True, not (stacked or reaching or cat["staged"])
         weights = np.array([s.length_weight, 1, s.height_weight])
         cat["axis_weight"] = weights * (DISTANCE_GRADES / (weights @ room))
-        cat["late_volume"] = s.late * self.hold.room_volume
         cat["gap"] = s.gap, s.late_gap
         for table, powers in (
             ("cover_power", (s.cover, s.late_cover)),
@@ -176,16 +179,18 @@ class Catalogue:
             cat[name] = getattr(s, name)
         self.work += 6_000
 
-    def aim(self, stock: Ints, needed: Ints | None, wall: int | None, expected_fill: float) -> float:
+    def aim(self, stock: Ints, needed: Ints | None, wall: int | None, strategy: Strategy) -> float:
         """Set what is particular to one load, and return the worth of a load that holds the whole stock.
 
-        `needed` pieces count before all others, and room is kept for them as if the load will reach `expected_fill`.
+        `needed` pieces count before all others, and room is kept for them as the strategy says.
         Nothing may pass `wall`.
         """
         cat, count = self.record, self._count
         cat["room"][0] = self.hold.room[0] if wall is None else wall
+        volume = float(cat["room"].prod(dtype=float))
+        cat["late_volume"] = strategy.late * volume
         worth = float(stock @ cat["price"][:count])
-        cat["reserving"], cat["expected_volume"] = needed is not None, expected_fill * self.hold.room_volume
+        cat["reserving"], cat["expected_volume"] = needed is not None, strategy.expected_fill * volume
         if cat["staged"]:
             cat["may_skip"] = self.problem.is_single and wall is None and self.problem.outgrows(self.hold, 0.7)
         if needed is None:

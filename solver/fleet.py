@@ -14,7 +14,7 @@ import numpy as np
 from estiba.solver.convoy import Convoy, container_costs
 from estiba.solver.layout import NO_ROWS, Layout
 from estiba.solver.packer import Steps
-from estiba.solver.pool import Pool
+from estiba.solver.pool import Cover, Pool
 from estiba.solver.problem import Floats, Problem
 from estiba.solver.regions import without_region
 from estiba.solver.shortening import shortened
@@ -22,12 +22,15 @@ from estiba.solver.solution import Rank, Solution
 from estiba.solver.strategy import varied
 from estiba.solver.workshop import Part, Workshop
 
-PRICE_RISE = 0.05  # for a piece that is left over after one more container has been tried
+PRICE_RISE = 0.01  # for a piece that is left over after one more container has been tried
 PRICE_FADE = 0.002
-DUAL_BLEND = 0.2  # the share of a piece's size in its price; the pool's own prices swing too much
-SMALL_WIDTH = 3  # of the beam for a container of few pieces
-WIDEST_SMALL = 12
-LEAST_VISITS = 30
+DUAL_BLEND = 0.5  # the share of a piece's size in its price; the pool's own prices swing too much
+SMALL_WIDTH = 2  # of the beam for a container of few pieces
+WIDEST_SMALL = 3
+ROUNDS_PER_DIVE = 8
+DIVE_STRIDE = 0.25  # the share of the open containers that is settled at once
+PRICE_NOISE = 0.02
+LEAST_VISITS = 100
 FEW_BLOCKS = 12  # a container with no more is reloaded whole
 MOST_COVERED_CARGO = 500
 MOST_WHOLE_CARGO = 40
@@ -40,6 +43,8 @@ class Fleet(Workshop):
         self._unfinished: list[Layout] = []
         self._pool = Pool(problem, container_costs(problem))
         self._rounds = 0
+        if self.has_few_pieces:
+            self.build_share = 0.7  # the pool's prices do more than moves do
         volume, weight = problem.volume / largest.room_volume, problem.weight / (largest.payload or 1)
         self._base = np.maximum(volume, weight) if problem.stock @ weight > problem.stock @ volume else volume
         self._base = self._base.clip(1e-12)
@@ -110,30 +115,46 @@ class Fleet(Workshop):
         return self.record(solution)
 
     def build(self, width: int) -> Steps[Solution]:
-        """Round after round: fill all containers at the pool's prices, and then take the best cover of the pool."""
+        """Fill all containers at the present prices, and every few rounds put a solution together from the pool."""
         convoy = self._convoy()
         convoy.fresh_blocks = not self.has_few_pieces and self.best is not None
         if self.problem.stop.any() and not self._overfull and (self.best is None or self.rng.random() < 0.7):
             convoy.window = self.rng.uniform(0.6, 2) if self.best else 1
-        cover = (yield from self._pool.cover()) if self.best and self._is_coverable and self.has_few_pieces else None
-        if cover:
-            convoy.prices = (1 - DUAL_BLEND) * cover.prices.clip(max=1) + DUAL_BLEND * self._base
+        priced_by_pool = self.best is not None and self._is_coverable and self.has_few_pieces
+        if priced_by_pool and (cover := (yield from self._pool.cover(convoy.left, convoy.free))):
+            convoy.prices = self._blended(cover)
         built = yield from self._conclude(convoy, width)
-        if not self.has_few_pieces or not cover:
+        if not priced_by_pool:
             self._raise_prices_of(built.layouts[-2:])
         self._rounds += 1
-        cover = (yield from self._pool.cover()) if self._is_coverable and self._rounds > 1 else None
-        if cover and self._rounds % 3 == 0 and len(self.problem.stock) <= MOST_WHOLE_CARGO:
-            cover = yield from self._pool.whole_cover(cover.prices)
-        if not cover:
+        if self._rounds % (ROUNDS_PER_DIVE if self.has_few_pieces else 2) or not self._is_coverable:
             return built
-        convoy = Convoy(self.packer, self.strategy, convoy.prices)
-        for layout, times in cover.uses:
-            whole = math.floor(times + 1e-6)
-            for _ in range(whole - convoy.add(layout, max(1, whole) if times > 0.3 else 0)):
-                yield from convoy.add_what_fits(layout, width)
-        covered = yield from self._conclude(convoy, width)
-        return max(built, covered, key=self.fitness)
+        return max(built, (yield from self._dive(width)), key=self.fitness)
+
+    def _blended(self, cover: Cover) -> Floats:
+        noise = np.exp(self.rng.normal(0, PRICE_NOISE, len(self._base)))
+        return ((1 - DUAL_BLEND) * cover.prices.clip(max=1) + DUAL_BLEND * self._base) * noise
+
+    def _dive(self, width: int) -> Steps[Solution]:
+        """Settle on the containers that the best cover uses most, seek new ones for the rest, and cover again."""
+        settled, solutions = self._convoy(), []
+        while cover := (yield from self._pool.cover(settled.left, settled.free)):
+            if not solutions and len(self.problem.stock) <= MOST_WHOLE_CARGO and self.rng.random() < 0.5:
+                cover = (yield from self._pool.whole_cover(cover.prices)) or cover
+            before, stride = len(settled.layouts), DIVE_STRIDE * sum(times for _, times in cover.uses)
+            settled.prices = self._blended(cover)
+            for layout, times in cover.uses:
+                if times < 1 - 1e-6 and len(settled.layouts) - before >= max(1, stride):
+                    break
+                whole = max(1, math.floor(times + 1e-6))
+                if times > 0.5 or len(settled.layouts) == before:
+                    for _ in range(whole - settled.add(layout, whole)):
+                        yield from settled.add_what_fits(layout, width)
+            trial = Convoy(self.packer, self.strategy, settled.prices, settled.layouts)
+            solutions.append((yield from self._conclude(trial, width)))
+            if len(settled.layouts) == before or not settled.left.any() or not self.has_few_pieces:
+                break
+        return max(solutions, key=self.fitness) if solutions else (yield from self._conclude(settled, width))
 
     def _raise_prices_of(self, layouts: Collection[Layout]) -> None:
         left = np.zeros(len(self._boost), np.int64)
@@ -155,6 +176,8 @@ class Fleet(Workshop):
             kept = without_region(self.problem, old, int(self.rng.integers(len(old.blocks))), share, self.rng)
         width = SMALL_WIDTH if self.has_few_pieces else self.pace.width(effort, share)
         new = yield from self.pace.measure(self.packer.pack(convoy.order(hold, width, kept)), width, share)
+        if self._is_coverable and len(new.rows):
+            self._pool.add(new)
         is_last = new.counts.sum() == convoy.left.sum()
         allowed = is_last or not taboo or (hash((new.hold, new.contents)),) not in taboo
         convoy.add(new if allowed and len(new.rows) and convoy.worth(new) >= convoy.worth(old) else old)

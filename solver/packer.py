@@ -84,21 +84,23 @@ class Packer:
             del self._catalogues[next(iter(self._catalogues))]
         return catalogue
 
-    def _start(self, order: Order) -> tuple[Catalogue, Rows]:
+    def _start(self, order: Order, any_blocks: bool = False) -> tuple[Catalogue, Rows]:
         problem, beam, (trunk, _, _, best) = self.problem, self._beam, self._states
         catalogue = self._catalogue(order.hold)
         prices = problem.price if order.prices is None else order.prices
-        catalogue.prepare(order.strategy, prices, problem.stock if order.supply is None else order.supply)
-        everything = catalogue.aim(order.stock, order.needed, order.wall, order.strategy.expected_fill)
+        if not (any_blocks and catalogue.is_prepared):
+            catalogue.prepare(order.strategy, prices, problem.stock if order.supply is None else order.supply)
+        everything = catalogue.aim(order.stock, order.needed, order.wall, order.strategy)
         beam["width"], beam["aspiration"] = min(order.width, records.WIDEST), order.aspiration
         beam["enough"] = everything * (1 - 1e-14)
         return catalogue, start(
             catalogue.record, beam, trunk, best, self._scratch, order.stock, order.kept, order.taboo
         )
 
-    def standing(self, order: Order) -> int:
-        """How many of an order's kept rows keep the rules without those that were taken out."""
-        return len(self._start(order)[1])
+    def standing(self, order: Order) -> Layout:
+        """Those of an order's kept rows that keep the rules without the rows that were taken out."""
+        catalogue, groups = self._start(order, any_blocks=True)
+        return Layout(self.problem, order.hold, unfold(catalogue.record, self._states[0], self._scratch, groups))
 
     def pack(self, order: Order, report: Callable[[Layout], object] | None = None) -> Steps[Layout]:
         """The best layout that the beam finds. `report` is told of better ones on the way, before each pause."""

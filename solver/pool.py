@@ -7,7 +7,7 @@ import numpy as np
 
 from estiba.solver.layout import Layout
 from estiba.solver.packer import Steps
-from estiba.solver.problem import Floats, Problem
+from estiba.solver.problem import Floats, Ints, Problem
 from estiba.solver.programs import Program
 
 MOST_LAYOUTS = 4000
@@ -56,20 +56,21 @@ class Pool:
     def _losses(self, layouts: list[Layout], prices: Floats) -> Floats:
         return np.array([self._costs[one.hold] - one.counts @ prices[one.cargo] for one in layouts])
 
-    def cover(self) -> Steps[Cover | None]:
-        """The cheapest cover if containers could be used in part."""
+    def cover(self, left: Ints, free: Floats) -> Steps[Cover | None]:
+        """The cheapest cover of what is `left` by the `free` containers, if those could be used in part."""
         self._program = self._program or self._new_program()
         fresh = list(self._layouts.values())[len(self._columns) :]
         for layout in fresh:
             self._add_column(self._program, layout)
         self._columns += fresh
+        self._program.set_row_limits(np.append(left, np.zeros(len(free))), np.append(np.full(len(left), np.inf), free))
         yield 700 * len(fresh)
         answer = yield from self._program.solve_in_steps()
         if answer is None:
             return None
         prices = answer.duals[: len(self._problem.stock)].clip(0)
         cover = Cover(self._uses(self._columns, answer.values), prices)
-        if len(self._columns) >= MOST_LAYOUTS:
+        if len(self._columns) >= MOST_LAYOUTS and np.array_equal(left, self._problem.stock):
             best = np.argsort(self._losses(self._columns, prices), kind="stable")[: MOST_LAYOUTS // 3]
             self._layouts = {(one.hold, one.contents): one for one in map(self._columns.__getitem__, best)}
             self._program, self._columns = None, []

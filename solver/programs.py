@@ -39,6 +39,10 @@ class Program:
     def set_costs(self, costs: NDArray[np.float64]) -> None:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
+    def set_row_limits(self, least: NDArray[np.float64], most: NDArray[np.float64]) -> None:
+        for row, limits in enumerate(zip(least.tolist(), most.tolist(), strict=True)):
+            self._highs.changeRowBounds(row, *limits)
+
     def require_whole_numbers(self, most_nodes: int | None = None) -> None:
         """The limit is on nodes and not on time, so that seeded runs repeat."""
         count = self._highs.getNumCol()

@@ -18,6 +18,7 @@ from estiba.solver.strategy import varied
 from estiba.solver.workshop import Part, Workshop
 
 SMALL_EFFORT = 15_000  # with few pieces, many cheap repairs and a rare long one do better than a steady effort
+FRESH_BLOCKS_EFFORT = 600_000  # from here on, making blocks for one repair is a small part of it
 REPAIR_SPREAD = 0.25  # how far a repair's score strays from the island's own
 
 
@@ -89,10 +90,15 @@ class SingleContainer(Workshop):
         return solution
 
     def _repair(self, parent: Layout, kept: Rows, effort: float, taboo: Collection[Part] = ()) -> Steps[Solution]:
-        share = max(0.0, 1 - self.packer.standing(self._order(0, kept)) / len(parent.rows))
+        standing = self.packer.standing(self._order(0, kept))
+        share = max(0.0, 1 - len(standing.rows) / len(parent.rows))
         width = self.pace.width(effort, share)
         order = self._order(width, kept)
         order = replace(order, strategy=varied(order.strategy, self.rng, REPAIR_SPREAD))
+        left = self.problem.stock - standing.loaded(self.problem)
+        if effort >= FRESH_BLOCKS_EFFORT and left[self.hold.turns[:, 3]].any():
+            # Blocks and estimates of waste made from what is left fit this gap better, and are fewer to look through.
+            order = replace(order, supply=left, strategy=replace(order.strategy, block_limit=5000))
         if taboo:
             order = replace(order, taboo=np.array(list(taboo), np.int32), aspiration=self._worth_of_best(order))
         return (yield from self.pace.measure(self._pack(order), width, share))

@@ -51,6 +51,7 @@ class Workshop(ABC):
         self.strategy = usual_strategy(problem, typical)
         self.best: Solution | None = None
         self.pace = Pace()
+        self.build_share = 0.3  # of its work, what a search does best to spend on building from nothing
         self.has_few_pieces = pieces_per_container(problem, typical) <= FEW_PIECES
 
     def record(self, solution: Solution) -> Solution:

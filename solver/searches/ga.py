@@ -17,8 +17,10 @@ class GaParameters(SearchParameters):
     crossover: float = Field(
         0.2, ge=0, le=1, description="the share of children with two parents; the rest are mutants"
     )
-    newcomers: float = Field(0.3, ge=0, lt=1, description="the share of the work that builds members from nothing")
-    effort: float = Field(0.02, gt=0, le=1, description="the work for one child, as a share of the work so far")
+    newcomers: float | None = Field(
+        None, ge=0, lt=1, description="the share of the work that builds members from nothing"
+    )
+    effort: float = Field(0.008, gt=0, le=1, description="the work for one child, as a share of the work so far")
 
 
 class GeneticAlgorithm(BlockSearch):
@@ -32,7 +34,7 @@ class GeneticAlgorithm(BlockSearch):
 
     def _steps(self) -> Iterator[int]:
         while True:
-            if not self.population.members or self.built <= self.parameters.newcomers * self.work:
+            if self.is_build_due(self.parameters.newcomers):
                 child = yield from self.build_wider()
             elif len(self.population.members) > 1 and self.rng.random() < self.parameters.crossover:
                 child = yield from self._crossover()

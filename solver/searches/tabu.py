@@ -20,8 +20,10 @@ class TabuParameters(SearchParameters):
     tenure: int = Field(3, ge=0, le=1000, description="for how many moves a removed block may not return")
     patience: int = Field(2, ge=1, description="the moves without a new best after which it returns to an elite")
     elites: int = Field(3, ge=1, le=1000)
-    restarts: float = Field(0.3, ge=0, lt=1, description="the share of the work that builds new starting points")
-    effort: float = Field(0.02, gt=0, le=1, description="the work for one move, as a share of the work so far")
+    restarts: float | None = Field(
+        None, ge=0, lt=1, description="the share of the work that builds new starting points"
+    )
+    effort: float = Field(0.008, gt=0, le=1, description="the work for one move, as a share of the work so far")
 
 
 class TabuSearch(BlockSearch):
@@ -38,7 +40,7 @@ class TabuSearch(BlockSearch):
 
     def _steps(self) -> Iterator[int]:
         while True:
-            if not self.population.members or self.built <= self.parameters.restarts * self.work:
+            if self.is_build_due(self.parameters.restarts):
                 self._consider((yield from self.build_wider()), "similar")
             elif self.current is None or self.idle_moves >= self.parameters.patience:
                 self._intensify()
