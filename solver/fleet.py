@@ -46,9 +46,9 @@ class Fleet(Workshop):
         if self.has_few_pieces:
             self.build_share = 0.7  # the pool's prices do more than moves do
         volume, weight = problem.volume / largest.room_volume, problem.weight / (largest.payload or 1)
-        self._base = np.maximum(volume, weight) if problem.stock @ weight > problem.stock @ volume else volume
+        self._base: Floats = np.maximum(volume, weight) if problem.stock @ weight > problem.stock @ volume else volume
         self._base = self._base.clip(1e-12)
-        self._boost = np.ones(len(problem.stock))
+        self._boost: Floats = np.ones(len(problem.stock))
         room = sum(hold.count * hold.room_volume for hold in problem.usable_holds)
         payload = sum(hold.count * hold.payload for hold in problem.usable_holds if hold.payload)
         self._overfull = problem.stock @ problem.volume > room or problem.stock @ problem.weight > payload
@@ -67,10 +67,8 @@ class Fleet(Workshop):
         """While all may fit, a piece's price is how hard it is to place; else its value."""
         in_doubt = self.best is not None and not self.best.is_complete and self.rng.random() < 0.5
         if self._overfull or in_doubt:
-            return (
-                self.problem.price / self.problem.price.max() * np.where(self.problem.minimum > 0, self._boost, 1)
-                + 1e-12
-            )
+            values: Floats = self.problem.price / self.problem.price.max() + 1e-12
+            return np.where(self.problem.minimum > 0, values * self._boost, values)
         return self._base * self._boost
 
     def _container_prices(self, solution: Solution) -> Floats:
@@ -133,11 +131,12 @@ class Fleet(Workshop):
 
     def _blended(self, cover: Cover) -> Floats:
         noise = np.exp(self.rng.normal(0, PRICE_NOISE, len(self._base)))
-        return ((1 - DUAL_BLEND) * cover.prices.clip(max=1) + DUAL_BLEND * self._base) * noise
+        prices: Floats = ((1 - DUAL_BLEND) * cover.prices.clip(max=1) + DUAL_BLEND * self._base) * noise
+        return prices
 
     def _dive(self, width: int) -> Steps[Solution]:
         """Settle on the containers that the best cover uses most, seek new ones for the rest, and cover again."""
-        settled, solutions = self._convoy(), []
+        settled, solutions = self._convoy(), list[Solution]()
         while cover := (yield from self._pool.cover(settled.left, settled.free)):
             if not solutions and len(self.problem.stock) <= MOST_WHOLE_CARGO and self.rng.random() < 0.5:
                 cover = (yield from self._pool.whole_cover(cover.prices)) or cover

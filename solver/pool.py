@@ -88,4 +88,4 @@ class Pool:
         program.require_whole_numbers(MOST_NODES)
         answer = program.solve()
         yield answer.work if answer else 0
-        return answer and Cover(self._uses(layouts, answer.values), prices)
+        return Cover(self._uses(layouts, answer.values), prices) if answer else None

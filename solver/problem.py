@@ -188,9 +188,10 @@ class Problem:
     @cached_property
     def price(self) -> Floats:
         """One number by which the kernels compare loads: the value, with the volume to break ties."""
-        if self.value is None or not self.value.any():
+        value = None if self.value is None else self.value * (self.stock > 0)
+        if value is None or not value.any():
             return self.volume
-        price: Floats = self.value + 1e-7 * self.volume * (self.value.max() / max(self.volume.max(), 1))
+        price: Floats = value + 1e-7 * self.volume * (value.max() / self.volume.max())
         return price
 
     def in_units(self, steps: float) -> float:

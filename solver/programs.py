@@ -24,7 +24,7 @@ class Program:
     def __init__(self) -> None:
         import highspy  # a tenth of a second that most runs need not pay
 
-        self._highs = highspy.Highs()
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, value in (("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0)):
             self._highs.setOptionValue(option, value)
         self._whole = False

@@ -69,9 +69,10 @@ def _published_fills(folder: Path, support: float) -> dict[str, float]:
 def _br(selection: Selection) -> Chosen:
     support = 1 if selection.support is None else selection.support
     record = records.BR.get(int(support)) if support in (0, 1) else None
+    by_class = record.by_class if record else {}
     each = _published_fills(selection.data, support) if selection.data and record else {}
     entries = [
-        Entry(group, read(f"{group}:{n}", support=support), record and each.get(f"{group}:{n}", record.by_class[group]))
+        Entry(group, read(f"{group}:{n}", support=support), each.get(f"{group}:{n}", by_class.get(group)))
         for group in (f"BR{number}" for number in selection.classes or range(1, 16))
         for n in selection.numbers or (1, 2)
     ]

@@ -110,6 +110,7 @@ def _race(name: str, options: dict[str, Any]) -> "Table":
 
     if options["cores"]:
         race.keep_to_cores(options["cores"])
+    from estiba.cluster.mix import local_cores
     from estiba.cluster.settings import DEFAULT_SECONDS, parse_parameters
     from estiba.jobs.bench.sets import SETS, Selection, sampled
 
@@ -130,7 +131,7 @@ def _race(name: str, options: dict[str, Any]) -> "Table":
     )
     outcomes = race.run_race(chosen, entered, lambda line: click.echo(line, err=True))
     limit = f"{options['epochs']} epochs" if options["epochs"] else f"{seconds:g} s"
-    title = f"{name}, {limit} each, cores: {race.local_cores()}"
+    title = f"{name}, {limit} each, cores: {local_cores()}"
     if options["plots"]:
         limits = dict.fromkeys(outcomes, entered.peer_time) | {race.OURS: seconds}
         race.plot_fill(outcomes, limits, title, options["plots"] / f"{name}-fill.png")
