@@ -69,7 +69,11 @@ class Program:
 
     def solve(self) -> Answer | None:
         """The best solution found, if any."""
-        self._highs.run()
+        if self._highs.run().name == "kError":
+            # HiGHS keeps one pool of threads, and refuses to run if other code in the process gave it another size.
+            self._highs.setOptionValue("threads", 0)
+            if self._highs.run().name == "kError":
+                raise RuntimeError(f"HiGHS failed: {self._highs.getModelStatus().name}")
         solution, info = self._highs.getSolution(), self._highs.getInfo()
         if not solution.value_valid or info.primal_solution_status != 2:
             return None

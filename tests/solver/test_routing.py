@@ -1,5 +1,7 @@
 import itertools
+from concurrent.futures import ThreadPoolExecutor
 
+import highspy
 import numpy as np
 import pytest
 
@@ -55,3 +57,15 @@ def test_stops_on_a_circle_are_visited_around_it():
     angles = np.random.default_rng(0).permutation(120) * 2 * np.pi / 120
     matrix = abs(np.exp(1j * angles)[:, None] - np.exp(1j * angles))
     assert length_of(matrix, shortest_route(matrix)) == pytest.approx(240 * np.sin(np.pi / 120))
+
+
+def test_routes_are_found_after_other_code_has_used_highs_with_more_threads():
+    def route_after_another_user():
+        other = highspy.Highs()
+        other.silent()
+        other.setOptionValue("threads", 3)
+        other.minimize(other.addVariable())
+        return shortest_route(DEPOT_AND_FIVE)
+
+    with ThreadPoolExecutor(1) as fresh_thread:
+        assert fresh_thread.submit(route_after_another_user).result() == [4, 5, 3, 2, 1]
