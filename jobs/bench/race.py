@@ -51,10 +51,8 @@ def _run_ours(instance: Instance, race: Race) -> Outcome:
         raise KeyboardInterrupt  # half a run must not pass for a whole one
     progress = Store(race.store).table("progress", result.run_id).sort_by("seconds")
     curve = {row["best_fill"]: row["seconds"] for row in reversed(progress.to_pylist())}
-    curve[result.fill] = result.best_seconds
-    fills = sorted(
-        (fill for fill in curve if curve[fill] <= result.best_seconds), key=lambda f: (curve[f], f == result.fill)
-    )
+    reached = curve[result.fill] = min(result.best_seconds, curve.get(result.fill, result.best_seconds))
+    fills = [*sorted((fill for fill in curve if curve[fill] < reached), key=curve.__getitem__), result.fill]
     left = sum(entry.quantity for entry in result.plan.unplaced)
     containers = len(result.plan.containers)
     return Outcome(result.run_id, containers, result.cost_lower_bound, left, [curve[fill] for fill in fills], fills)
@@ -133,6 +131,10 @@ def plot_fill(outcomes: Outcomes, limits: Mapping[str, float], title: str, path:
         fills = [fmean(one.fill_at(at * (1 + 1e-9)) or 0 for one in results) for at in moments]
         axes.plot(moments, fills, label=f"{solver} (ends at {fills[-1]:.2f}%)", marker="o", markevery=[-1])
     axes.set(xscale="log", xlabel="seconds", ylabel="mean fill, %", title=title)
+    # A solver that is far behind would flatten the curves of the rest; its fill is in the legend.
+    ends = sorted(fmean(one.fill for one in results) for results in outcomes.values())
+    if ends[-1] - ends[0] > 5:
+        axes.set_ylim(ends[-1] - 3, ends[-1] + 0.3)
     axes.grid(alpha=0.3)
     axes.legend()
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -57,6 +57,11 @@ def command(
 
     For an INPUT of equal-sized boxes: the plans that GRASP finds most often as the boxes deform at random, by their
     probability and fragility (the Integral Analysis Method).
+
+    \b
+    Examples:
+      estiba rank RUN
+      estiba rank examples/fragile-boxes.json
     """
     from estiba.instances.writing import require_writable, write_plan
     from estiba.jobs.ranking.plot import require_plottable, write_plot

@@ -36,6 +36,11 @@ def command(
     """Carry an interrupted run on from its stored state, under the same id.
 
     Without --address it runs on this machine, wherever it ran before.
+
+    \b
+    Examples:
+      estiba resume RUN --plan plan.json
+      estiba resume RUN --time 600 --address http://127.0.0.1:8265
     """
     from estiba.instances.errors import InputError
     from estiba.jobs.resuming import extended, resumable

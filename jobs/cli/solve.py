@@ -30,8 +30,14 @@ if TYPE_CHECKING:
 def command(source: str, store: str | None, address: str | None, **options: Any) -> None:
     """Find a loading plan, and record the run.
 
-    INPUT is a JSON instance, FILE:N for an instance of a benchmark file, or a built-in name such as BR7:1.
-    Ctrl-C ends the search early and keeps the best plan.
+    INPUT is a packing list (CSV, TSV, XLSX, XLS, ODS or Parquet), a JSON instance, FILE:N for an instance of a
+    benchmark file, or a built-in name such as BR7:1. Ctrl-C ends the search early and keeps the best plan.
+
+    \b
+    Examples:
+      estiba solve packing-list.xlsx --container 40HC --html plan.html
+      estiba solve order.json --container trailer:1 --goal length --plan plan.xlsx
+      estiba solve BR7:1 --support 0 --time 30 --no-ray
     """
     from estiba.jobs.store.storage import open_storage
 

@@ -59,6 +59,11 @@ def command(
 
     INPUT is whatever `solve` takes, a folder of such files, or a whole benchmark such as BR7. One instance is searched
     by the whole cluster. More are a batch, which skips what the store has already. The runs' ids are printed last.
+
+    \b
+    Examples:
+      estiba submit order.json --time 60 --plan plan.json --address http://127.0.0.1:8265
+      estiba submit orders/ --container 40HC --detach --store s3://bucket/runs
     """
     from estiba.jobs.store.storage import open_storage
     from estiba.jobs.stored_run import new_run_id
