@@ -31,6 +31,8 @@ from estiba.solver.problem import Problem
 from estiba.solver.searches import wants_construction
 from estiba.solver.solution import Solution
 
+ROUTE_SHARE = 0.7  # of the time; the rest is kept for loading
+
 
 class Run:
     """Creating a run refuses bad input and makes the first construction. The kernels must be loaded by then."""
@@ -53,7 +55,10 @@ class Run:
         self._threads = threads or ThreadExecutor()
         deadline = time.monotonic() + settings.seconds
         self._clock = SearchClock(past.row["seconds"] if past else 0.0)
-        self._problem, first, self._checkpoints = restore(past, instance) if past else (Problem(instance), None, {})
+        routed_by = time.monotonic() + ROUTE_SHARE * settings.seconds
+        self._problem, first, self._checkpoints = (
+            restore(past, instance) if past else (Problem(instance, deadline=routed_by), None, {})
+        )
         self._searches = choose_searches(self._problem, settings, local_cores())
         self._bounds = Bounds(self._problem)
         if first is None:
@@ -74,6 +79,8 @@ class Run:
         self._outbox.open(recorder.run_id)
         for notice in idle_keys(self._problem.instance, self._searches):
             self.warn(notice)
+        if self._problem.route_was_cut_short:
+            self.warn("the time was too short to prove the route shortest; a longer --time may find a better one")
         try:
             verdict = self._referee.verdict(self._clock.seconds, last_epoch(self._checkpoints))
             reason = verdict or self._search(interrupted)

@@ -61,10 +61,14 @@ def payload_of(container: Container) -> float:
 class Problem:
     """Every piece side is a whole number of steps, and a step is `step` ticks."""
 
-    def __init__(self, instance: Instance, route: Sequence[str | int] | None = None) -> None:
+    def __init__(
+        self, instance: Instance, route: Sequence[str | int] | None = None, deadline: float = math.inf
+    ) -> None:
+        """Without a `route`, one is chosen; by the `deadline`, if need be without proof."""
         self.instance = instance
         self.rules = instance.rules
-        self.route = tuple(route) if route is not None else self._choose_route()
+        self.route_was_cut_short = False
+        self.route = tuple(route) if route is not None else self._choose_route(deadline)
         cargo = instance.cargo
         self.quantity: Ints = np.array([min(c.quantity, LARGEST_STOCK) for c in cargo], np.int64)
         self.minimum: Ints = np.array([c.min_quantity for c in cargo], np.int64)
@@ -78,11 +82,13 @@ class Problem:
         turn = np.array([0 if c.stop is None else position[c.stop] for c in cargo])
         self.stop: Ints = np.unique(turn, return_inverse=True)[1]
 
-    def _choose_route(self) -> tuple[str | int, ...]:
+    def _choose_route(self, deadline: float) -> tuple[str | int, ...]:
         stops = stop_order(self.instance)
         if self.instance.distances is None:
             return stops
-        return tuple(stops[place - 1] for place in shortest_route(self.instance.distances))
+        route = shortest_route(self.instance.distances, deadline)
+        self.route_was_cut_short = route.was_cut_short
+        return tuple(stops[place - 1] for place in route.stops)
 
     def without(self, lifted: Collection[str]) -> "Problem":
         """The same problem, in the same steps, with some rules lifted."""
@@ -159,6 +165,11 @@ class Problem:
     def is_staged(self) -> bool:
         """Whether cargo must go in stop by stop."""
         return self.rules.lifo and bool(self.stop.any())
+
+    @property
+    def grids_only(self) -> bool:
+        """Whether some rule judges piece against piece, which the core can do only for blocks that are grids."""
+        return self.has_pair_rules or self.rules.reach is not None
 
     @property
     def is_one_way(self) -> bool:

@@ -1,5 +1,7 @@
 """Small linear and integer programs, solved by HiGHS."""
 
+import math
+import time
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 
@@ -67,8 +69,15 @@ class Program:
     def _pivot_work(self) -> int:
         return int(500 + self._highs.getNumNz() // 3)
 
-    def solve(self) -> Answer | None:
-        """The best solution found, if any."""
+    @property
+    def is_optimal(self) -> bool:
+        return self._highs.getModelStatus().name == "kOptimal"
+
+    def solve(self, deadline: float = math.inf) -> Answer | None:
+        """The best solution found by a moment of `time.monotonic()`, if any."""
+        # For a linear program, the limit applies to all its solves together.
+        spent = 0.0 if self._whole else self._highs.getRunTime()
+        self._highs.setOptionValue("time_limit", spent + max(0.0, deadline - time.monotonic()))
         if self._highs.run().name == "kError":
             # HiGHS keeps one pool of threads, and refuses to run if other code in the process gave it another size.
             self._highs.setOptionValue("threads", 0)

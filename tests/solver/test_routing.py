@@ -5,6 +5,7 @@ import highspy
 import numpy as np
 import pytest
 
+import estiba
 from estiba.solver.problem import Problem
 from estiba.solver.routing import exact_route, searched_route, shortest_route
 from searching import instance_of, plan_of
@@ -42,7 +43,7 @@ def test_the_route_is_the_shortest_and_the_load_follows_it():
 def test_small_routes_equal_the_best_of_all_orders(count, symmetric):
     matrix = plane(count, count) if symmetric else np.random.default_rng(count).random((count, count)) * 1e-4
     best = min(length_of(matrix, order) for order in itertools.permutations(range(1, count)))
-    assert length_of(matrix, shortest_route(matrix)) == pytest.approx(best)
+    assert length_of(matrix, shortest_route(matrix).stops) == pytest.approx(best)
 
 
 @pytest.mark.parametrize("detours", [0, 0.3])
@@ -53,10 +54,26 @@ def test_the_search_comes_close_to_the_exact_route_of_forty_stops(detours):
     assert length_of(matrix, exact) - 1e-9 <= length_of(matrix, searched) <= 1.02 * length_of(matrix, exact)
 
 
+def test_a_route_that_runs_out_of_time_is_searched_and_says_so():
+    matrix = plane(41, 1)
+    late, unhurried = shortest_route(matrix, deadline=0), shortest_route(matrix)
+    assert (late.was_cut_short, unhurried.was_cut_short) == (True, False)
+    assert late.stops == searched_route(matrix)
+
+
+def test_a_run_warns_of_a_route_that_it_had_no_time_to_prove(tmp_path, caplog):
+    stops = list(range(1, 31))
+    cargo = [(1, 1, 1, {"stop": stop}) for stop in stops]
+    instance = instance_of([(30, 1, 1)], cargo, stops=stops, distances=plane(31, 1).tolist())
+    result = estiba.solve(instance, time=1e-6, ray=False, store=tmp_path)
+    assert result.pieces == 30
+    assert "too short to prove the route" in caplog.text
+
+
 def test_stops_on_a_circle_are_visited_around_it():
     angles = np.random.default_rng(0).permutation(120) * 2 * np.pi / 120
     matrix = abs(np.exp(1j * angles)[:, None] - np.exp(1j * angles))
-    assert length_of(matrix, shortest_route(matrix)) == pytest.approx(240 * np.sin(np.pi / 120))
+    assert length_of(matrix, shortest_route(matrix).stops) == pytest.approx(240 * np.sin(np.pi / 120))
 
 
 def test_routes_are_found_after_other_code_has_used_highs_with_more_threads():
@@ -65,7 +82,7 @@ def test_routes_are_found_after_other_code_has_used_highs_with_more_threads():
         other.silent()
         other.setOptionValue("threads", 3)
         other.minimize(other.addVariable())
-        return shortest_route(DEPOT_AND_FIVE)
+        return shortest_route(DEPOT_AND_FIVE).stops
 
     with ThreadPoolExecutor(1) as fresh_thread:
         assert fresh_thread.submit(route_after_another_user).result() == [4, 5, 3, 2, 1]
