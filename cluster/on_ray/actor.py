@@ -8,6 +8,7 @@ import threading
 import ray
 
 from estiba.cluster.messages import Event
+from estiba.solver.loading import lasting_objects
 
 
 class IslandActor:
@@ -15,10 +16,11 @@ class IslandActor:
         if home is not None:
             # A private Ray has a home of its own, and the compiled kernels are cached under the user's.
             os.environ["HOME"] = home
-        from estiba.solver.compiling import ensure_compiled
+        with lasting_objects():
+            from estiba.solver.compiling import ensure_compiled
 
-        ensure_compiled(lambda message: None)
-        from estiba.cluster.island import Island
+            ensure_compiled(lambda message: None)
+            from estiba.cluster.island import Island
 
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
         self._island = Island(pickle.loads(charter), self._events.put, ray.get_runtime_context().get_node_id())

@@ -13,6 +13,7 @@ from click.core import ParameterSource
 
 from estiba.instances.errors import InputError
 from estiba.jobs.bench import experiments
+from estiba.solver.loading import lasting_objects
 
 if TYPE_CHECKING:
     from estiba.jobs.bench.request import Table
@@ -106,7 +107,8 @@ def _experiment(context: click.Context, name: str, options: dict[str, Any]) -> "
 
 
 def _race(name: str, options: dict[str, Any]) -> "Table":
-    from estiba.jobs.bench import race
+    with lasting_objects():
+        from estiba.jobs.bench import race
 
     if options["cores"]:
         race.keep_to_cores(options["cores"])

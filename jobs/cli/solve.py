@@ -13,6 +13,7 @@ from estiba.jobs.cli.input_options import input_options, read_input
 from estiba.jobs.cli.outputs import Outputs, output_options, store_option
 from estiba.jobs.cli.search_options import read_settings, search_options
 from estiba.jobs.interruption import catch_signals
+from estiba.solver.loading import lasting_objects
 
 if TYPE_CHECKING:
     from estiba.instances.instance import Instance
@@ -50,13 +51,14 @@ def solve_here(
     instance: Instance, settings: Settings, storage: Storage, outputs: Outputs, past: StoredRun | None = None
 ) -> None:
     """Carry a run out, or on from its past, with this process as its coordinator."""
-    from estiba.jobs.cli.progress import LiveProgress
-    from estiba.solver.compiling import ensure_compiled
+    with lasting_objects():
+        from estiba.jobs.cli.progress import LiveProgress
+        from estiba.solver.compiling import ensure_compiled
 
-    progress = LiveProgress(settings)
-    ensure_compiled(progress.announce, settings.islands or ())
-    from estiba.jobs.checked_plan import InvalidPlanError
-    from estiba.jobs.run import Run
+        progress = LiveProgress(settings)
+        ensure_compiled(progress.announce, settings.islands or ())
+        from estiba.jobs.checked_plan import InvalidPlanError
+        from estiba.jobs.run import Run
 
     # The signals stay caught until the plan is written.
     with catch_signals(signal.SIGINT, signal.SIGTERM) as interrupted:
