@@ -63,7 +63,7 @@ def command(
       estiba rank RUN
       estiba rank examples/fragile-boxes.json
     """
-    from estiba.instances.writing import require_writable, write_plan
+    from estiba.instances.writing import require_plan_writable, write_plan
     from estiba.jobs.ranking.plot import require_plottable, write_plot
 
     if choose and not plan:
@@ -71,7 +71,7 @@ def command(
     if plot:
         require_plottable(plot)
     if plan:
-        require_writable(plan)
+        require_plan_writable(plan, source)
     is_run = RUN_ID.fullmatch(source) and not os.path.exists(source)
     ranking = _of_run(source, options) if is_run else _of_instance(source, options)
     rows = ranking.rows()
