@@ -92,7 +92,7 @@ class Island:
                     found, known = best, best.rank
                 if time.monotonic() >= saved + CHECKPOINT_SECONDS or budget.expired or epoch == settings.epochs:
                     saved, state = time.monotonic(), json.dumps(search.save(), separators=(",", ":"))
-                elites = tuple(search.elites(settings.migrants)) if ended and self._sends else ()
+                elites = tuple(search.emigrants(settings.migrants)) if ended and self._sends else ()
                 now = time.monotonic()
                 work = (search.evaluations, now - began - idle, idle)
                 news = (state, ended, tuple(search.elites(SHORTLISTED)) if state else ())

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from estiba.solver.budget import Budget
 from estiba.solver.construction import open_workshop
 from estiba.solver.packer import Steps
 from estiba.solver.population import Population
@@ -16,13 +17,15 @@ LEAST_EFFORT = 100_000  # a repair much shorter than this is mostly overhead
 
 
 class BlockSearch(Search):
-    def __init__(self, problem: Problem, seed: int, island: int, parameters: Any, members: int) -> None:
+    def __init__(self, problem: Problem, seed: int, island: int, parameters: Any, members: int | None = None) -> None:
         super().__init__(problem, seed, island, parameters)
         self.rng = np.random.default_rng([seed, island])
         self.workshop = open_workshop(problem, self.rng)
-        self.population = Population(self.workshop, members)
+        self.population = Population(self.workshop, members or self.workshop.families)
         self.width = 1  # of the last beam that built a solution from nothing
         self.built = 0  # the work spent on such beams
+        self._sent: set[str] = set()  # digests
+        self._received: set[str] = set()
         if island:
             self.workshop.change_strategy()
 
@@ -33,6 +36,10 @@ class BlockSearch(Search):
     @property
     def evaluations(self) -> int:
         return self.workshop.packer.evaluations
+
+    def run_epoch(self, budget: Budget) -> None:
+        self.workshop.deadline = budget.deadline
+        super().run_epoch(budget)
 
     def effort(self, share: float) -> float:
         """Operators get a share of the work done so far, so one setting serves a second and an hour."""
@@ -60,9 +67,24 @@ class BlockSearch(Search):
         best = [self.best] if self.best else []
         return (best + [one for one in self.population.ranked() if one.digest != best[0].digest])[:count]
 
+    def emigrants(self, count: int) -> list[Solution]:
+        """A new best, and then what this island has made and not yet sent: even a weak solution has parts to lend."""
+        elites = self.elites(self.population.size + 1)
+        alive = {one.digest for one in elites}
+        self._sent &= alive
+        self._received &= alive
+        unsent = [one for one in elites if one.digest not in self._sent]
+        news = [one for one in unsent if one is self.best or one.digest not in self._received][:count]
+        self._sent.update(one.digest for one in news)
+        return news or elites[:1]
+
     def take_migrant(self, migrant: Solution, replacement: str) -> bool:
         self.workshop.record(migrant)
-        return self.population.offer(migrant, replacement)
+        self._received.add(migrant.digest)
+        return self._consider(migrant, replacement)
+
+    def _consider(self, solution: Solution, replacement: str) -> bool:
+        return self.population.offer(solution, replacement)
 
     def save(self) -> dict[str, Any]:
         return super().save() | {
@@ -75,5 +97,5 @@ class BlockSearch(Search):
     def restore(self, state: dict[str, Any]) -> None:
         super().restore(state)
         self.workshop.restore(state["workshop"])
-        self.population.members = [Solution.from_data(self.problem, data) for data in state["members"]]
+        self.population.members[:] = [Solution.from_data(self.problem, data) for data in state["members"]]
         self.width, self.built = state["width"], state["built"]

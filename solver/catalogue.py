@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from estiba.instances.lengths import ticks
+from estiba.solver.assemblies import Assemblies
 from estiba.solver.core import balance, records
-from estiba.solver.core.blocks import make_blocks
+from estiba.solver.core.assemblies import add_assemblies
+from estiba.solver.core.blocks import HASH_SLOTS, make_blocks
 from estiba.solver.core.catalogue import arrange, fillable_lengths
 from estiba.solver.core.records import BLOCK_STAGE, DX, DY, DZ, GRID_TURN, NONE, PIECES, TOP_DX, TOP_DY
 from estiba.solver.core.spaces import DISTANCE_GRADES
@@ -32,6 +34,7 @@ class Catalogue:
         self._made = records.allocate(records.CATALOGUE)
         self._count = len(problem.stock)
         self._keys: dict[str, object] = {}
+        self._plain_count = 0  # of the blocks that were made; assemblies follow them
         self.work = 0  # done since it was last collected
         self._describe_cargo()
         self._describe_rules()
@@ -73,16 +76,22 @@ class Catalogue:
         self._keys[part] = key
         return changed
 
-    def prepare(self, strategy: Strategy, prices: Floats, supply: Ints) -> None:
-        """Make the blocks that `supply` allows, and rank them."""
+    def prepare(
+        self, strategy: Strategy, prices: Floats, supply: Ints, assemblies: tuple[Assemblies, ...] = ()
+    ) -> None:
+        """Make the blocks that `supply` allows, add the `assemblies`, and rank them."""
         cat, s = self.record, strategy
         cat["room"] = self.hold.room
-        simple = self.problem.has_pair_rules or cat["reach"] != NONE or (s.every_space and 0 < cat["support"] < 1)
+        simple = self.problem.grids_only or (s.every_space and 0 < cat["support"] < 1)
         least_fill = NO_JOINS if simple else s.least_fill
-        if self._changed("blocks", s.block_limit, least_fill, s.uneven_tops, s.doubt, supply.tobytes()):
+        if self._changed("blocks", s.block_limit, least_fill, supply.tobytes()):
             self._make_blocks(s, least_fill, supply)
+        assemblies = () if simple else assemblies
+        if self._changed("assemblies", self._keys["blocks"], s.doubt, assemblies):
+            self._add_assemblies(assemblies, supply)
+            self._survey_blocks(s, supply)
         merit = (s.piece_cost, s.hollow_cost, s.size_bias, s.price_bias, s.noise, s.noise_seed, prices.tobytes())
-        if self._changed("order", self._keys["blocks"], merit):
+        if self._changed("order", self._keys["assemblies"], merit, s.assembly_bonus, s.assembly_hollow):
             self._arrange(s, prices)
         if self._changed("waste", s.thin_loss, s.thin_power, supply.tobytes()):
             self._estimate_waste(s, supply)
@@ -90,16 +99,28 @@ class Catalogue:
             self._set_score(s)
 
     def _make_blocks(self, strategy: Strategy, least_fill: float, supply: Ints) -> None:
+        make_blocks(self.record, self._made, supply, strategy.block_limit, least_fill)
+        self._plain_count = int(self._made["block_count"])
+        self.work += 14_000 + 80 * self._plain_count
+
+    def _add_assemblies(self, assemblies: tuple[Assemblies, ...], supply: Ints) -> None:
+        made, seen = self._made, np.zeros(HASH_SLOTS if assemblies else 0, np.int64)
+        made["block_count"], made["member_count"] = self._plain_count, 0
+        for source in assemblies:
+            add_assemblies(self.record, made, supply, seen, source.rows, source.boxes)
+            self.work += 1_000 + source.boxes.shape[1] * len(source.rows) // 2
+        count = self.record["member_count"] = made["member_count"]
+        self.record["members"][:count] = made["members"][:count]
+
+    def _survey_blocks(self, strategy: Strategy, supply: Ints) -> None:
         made = self._made
-        self.record["uneven_tops"] = strategy.uneven_tops
-        make_blocks(self.record, made, supply, strategy.block_limit, least_fill)
         count = int(made["block_count"])
         self._blocks = made["blocks"][:count]
         self._contents = made["contents"][: made["first_content"][count]]
         self._by_count = np.lexsort((-self._contents[:, 1], self._contents[:, 0]))
         self._fill = made["volume"][:count] / self._blocks[:, DX : DZ + 1].prod(axis=1, dtype=float)
         made["bearing"][:count] = self._bearing(supply, strategy.doubt)
-        self.work += 20_000 + 100 * count
+        self.work += 6_000 + 20 * count
 
     def _bearing(self, supply: Ints, doubt: float) -> Floats:
         """For each block, the share of the room above it that stays usable, and up to what height."""
@@ -133,7 +154,10 @@ class Catalogue:
             merit *= np.exp(np.random.default_rng(strategy.noise_seed).normal(0, strategy.noise, self._count))
         shares = merit[self._contents[:, 0]] * self._contents[:, 1]
         ceiling = np.add.reduceat(shares, made["first_content"][: len(blocks)])
-        ceiling *= self._fill**strategy.hollow_cost / blocks[:, PIECES] ** strategy.piece_cost
+        borrowed = np.arange(len(blocks)) >= self._plain_count
+        hollow_cost = strategy.hollow_cost * np.where(borrowed, strategy.assembly_hollow, 1)
+        ceiling *= self._fill**hollow_cost / blocks[:, PIECES] ** strategy.piece_cost
+        ceiling[borrowed] *= strategy.assembly_bonus
         ceiling = (ceiling / ceiling.max()).clip(1e-30).astype(np.float32)
         made["ceiling"][: len(blocks)] = ceiling
         # Positive floats order as their bits do; the index makes the order the same under any sorting method.

@@ -7,12 +7,15 @@ import numpy as np
 from filelock import FileLock
 
 from estiba.instances.instance import Cargo, Container, Instance, Rules
+from estiba.solver.assemblies import Assemblies
+from estiba.solver.catalogue import Catalogue
 from estiba.solver.construction import first_solution
 from estiba.solver.core.jit import cache_folder
 from estiba.solver.planning import to_plan
 from estiba.solver.problem import Problem
 from estiba.solver.routing import searched_route
 from estiba.solver.searches import warm_up
+from estiba.solver.strategy import Strategy
 
 
 @cache
@@ -23,7 +26,11 @@ def _run_every_kernel() -> None:
         rules=Rules(balance_length=0.1),
     )
     problem = Problem(instance)
-    to_plan(problem, first_solution(problem))
+    solution, hold = first_solution(problem), problem.holds[0]
+    to_plan(problem, solution)
+    Catalogue(problem, hold).prepare(
+        Strategy(), problem.price, problem.stock, (Assemblies.of(solution.layouts[0], hold),)
+    )
     searched_route(np.ones((3, 3)))
 
 

@@ -69,7 +69,7 @@ class Convoy:
 
     def order(self, hold: Hold, width: int, kept: Rows = NO_ROWS) -> Order:
         supply = self.left.copy() if self.fresh_blocks and self.left[hold.turns[:, 3]].any() else None
-        return Order(hold, self.strategy, self.left, width, kept, self.prices, supply, self.needed)
+        return Order(hold, self.strategy, self.left, width, kept, self.prices, supply, needed=self.needed)
 
     def add_what_fits(self, layout: Layout, width: int) -> Steps[None]:
         """Add a layout. Pieces of which too few are left stay out, and others may take their room."""

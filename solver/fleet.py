@@ -139,7 +139,7 @@ class Fleet(Workshop):
         settled, solutions = self._convoy(), list[Solution]()
         while cover := (yield from self._pool.cover(settled.left, settled.free)):
             if not solutions and len(self.problem.stock) <= MOST_WHOLE_CARGO and self.rng.random() < 0.5:
-                cover = (yield from self._pool.whole_cover(cover.prices)) or cover
+                cover = (yield from self._pool.whole_cover(cover.prices, self.deadline)) or cover
             before, stride = len(settled.layouts), DIVE_STRIDE * sum(times for _, times in cover.uses)
             settled.prices = self._blended(cover)
             for layout, times in cover.uses:

@@ -21,8 +21,8 @@ TABLES = {
 
 def root_key(cat: Record, beam: Record, *inputs: np.ndarray) -> str:
     """Moves name blocks by number, so they hold only for the same kernels, blocks and starting point."""
-    count = cat["block_count"]
-    parts = (cat["blocks"][:count], cat["room"], cat["on_tops"], cat["every_space"], beam["width"], *inputs)
+    blocks, members = cat["blocks"][: cat["block_count"]], cat["members"][: cat["member_count"]]
+    parts = (blocks, members, cat["room"], cat["on_tops"], cat["every_space"], beam["width"], *inputs)
     return hashlib.sha256(cache_folder().name.encode() + b"".join(part.tobytes() for part in parts)).hexdigest()
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from estiba.instances.instance import inner_size
 from estiba.instances.lengths import TICKS_PER_UNIT
 from estiba.solver.core import balance
-from estiba.solver.core.records import CARGO, GROUP, LAYOUT_COLUMNS, PIECE_DX, X0, X1
+from estiba.solver.core.records import CARGO, GROUP, LAYOUT_COLUMNS, PIECE_DX, X0, X1, Z0, Z1
 from estiba.solver.problem import Floats, Hold, Ints, Problem
 
 Rows = NDArray[np.int32]
@@ -84,6 +84,12 @@ class Layout:
         starts = np.flatnonzero(np.diff(self.rows[:, GROUP], prepend=-1))
         near, far = np.minimum.reduceat(self.rows[:, :X1], starts), np.maximum.reduceat(self.rows[:, X1:CARGO], starts)
         return np.hstack([near, far])
+
+    @cached_property
+    def grids(self) -> frozenset[tuple[int, ...]]:
+        """Each row's cargo, number of pieces and height: what stays the same when it is moved or turned."""
+        heights = self.rows[:, Z1] - self.rows[:, Z0]
+        return frozenset(zip(self.cargo.tolist(), self.counts.tolist(), heights.tolist(), strict=True))
 
     @cached_property
     def contents(self) -> tuple[tuple[int, int], ...]:

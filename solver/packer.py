@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from estiba.solver.assemblies import Assemblies
 from estiba.solver.catalogue import Catalogue
 from estiba.solver.core import records
 from estiba.solver.core.beam import advance
@@ -43,6 +44,7 @@ class Order:
     kept: Rows = field(default_factory=lambda: NO_ROWS)  # as many of these as can stand are placed first
     prices: Floats | None = None  # instead of the problem's
     supply: Ints | None = None  # the stock to make blocks from, instead of the problem's
+    assemblies: tuple[Assemblies, ...] = ()  # offered beside the blocks
     needed: Ints | None = None  # pieces that count before all others
     wall: int | None = None  # a shorter length to stay within
     taboo: Rows = field(default_factory=lambda: NO_ROWS)  # boxes that no block may fill exactly,
@@ -89,7 +91,9 @@ class Packer:
         catalogue = self._catalogue(order.hold)
         prices = problem.price if order.prices is None else order.prices
         if not (any_blocks and catalogue.is_prepared):
-            catalogue.prepare(order.strategy, prices, problem.stock if order.supply is None else order.supply)
+            catalogue.prepare(
+                order.strategy, prices, problem.stock if order.supply is None else order.supply, order.assemblies
+            )
         everything = catalogue.aim(order.stock, order.needed, order.wall, order.strategy)
         beam["width"], beam["aspiration"] = min(order.width, records.WIDEST), order.aspiration
         beam["enough"] = everything * (1 - 1e-14)

@@ -76,7 +76,7 @@ class Pool:
             self._program, self._columns = None, []
         return cover
 
-    def whole_cover(self, prices: Floats) -> Steps[Cover | None]:
+    def whole_cover(self, prices: Floats, deadline: float) -> Steps[Cover | None]:
         """The cheapest cover in whole containers, among those that lose least at these prices."""
         layouts = list(self._layouts.values())
         layouts = [
@@ -86,6 +86,6 @@ class Pool:
         for layout in layouts:
             self._add_column(program, layout)
         program.require_whole_numbers(MOST_NODES)
-        answer = program.solve()
+        answer = program.solve(deadline)
         yield answer.work if answer else 0
         return Cover(self._uses(layouts, answer.values), prices) if answer else None

@@ -3,13 +3,15 @@
 from estiba.solver.solution import Solution
 from estiba.solver.workshop import Workshop
 
-ALIKE = 0.25  # the share of their parts from which two solutions count as one family
-
 
 class Population:
     def __init__(self, workshop: Workshop, size: int) -> None:
         self._workshop, self.size = workshop, size
-        self.members: list[Solution] = []
+
+    @property
+    def members(self) -> list[Solution]:
+        """They are the workshop's donors."""
+        return self._workshop.donors
 
     def ranked(self) -> list[Solution]:
         return sorted(self.members, key=self._workshop.fitness, reverse=True)
@@ -20,10 +22,9 @@ class Population:
         So the best fitness is never lost, and a search can drift over a plateau.
         """
         members, fitness = self.members, self._workshop.fitness
-        parts = set(self._workshop.parts(newcomer))
-        likeness = [len(parts.intersection(self._workshop.parts(one))) / max(1, len(parts)) for one in members]
+        likeness = [self._workshop.likeness(newcomer, one) for one in members]
         closest = max(range(len(members)), key=likeness.__getitem__, default=None)
-        if closest is not None and likeness[closest] >= (ALIKE if replacement == "similar" else 1):
+        if closest is not None and likeness[closest] >= (self._workshop.alike if replacement == "similar" else 1):
             rival = closest
         elif len(members) < self.size:
             members.append(newcomer)

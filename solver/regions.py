@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from estiba.solver.core.records import GROUP, X0, X1
+from estiba.solver.core.records import GROUP, X0, X1, Z0
 from estiba.solver.layout import Layout, Rows
 from estiba.solver.problem import Problem
 
@@ -11,6 +11,12 @@ def _rows_of(layout: Layout, kept_blocks: np.ndarray) -> Rows:
     block = np.cumsum(np.diff(layout.rows[:, GROUP], prepend=-1) != 0) - 1
     rows: Rows = layout.rows[kept_blocks[block]]
     return rows
+
+
+def _without_nearest(layout: Layout, distance: np.ndarray, share: float) -> Rows:
+    kept = np.ones(len(distance), bool)
+    kept[np.argsort(distance, kind="stable")[: max(1, round(share * len(distance)))]] = False
+    return _rows_of(layout, kept)
 
 
 def without_region(problem: Problem, layout: Layout, focus: int, share: float, rng: np.random.Generator) -> Rows:
@@ -27,9 +33,25 @@ def without_region(problem: Problem, layout: Layout, focus: int, share: float, r
         if problem.rules.support:
             offset[:, 2] *= blocks[:, 2] < point[2]  # what lies higher would fall in any case
         distance = offset @ (np.array([1, 0.01, 0.01]) if shape < 0.7 else rng.random(3))
-    kept = np.ones(len(blocks), bool)
-    kept[np.argsort(distance, kind="stable")[: max(1, round(share * len(blocks)))]] = False
-    return _rows_of(layout, kept)
+    return _without_nearest(layout, distance, share)
+
+
+def without_fillers(problem: Problem, layout: Layout, focus: int, share: float, rng: np.random.Generator) -> Rows:
+    """The rows that stay when small, late or high blocks are taken out all over, and others near the block `focus`.
+
+    What fills gaps is scarce, so a repair does better when it may deal such pieces out anew.
+    """
+    blocks = layout.blocks.astype(float)
+    x = rng.uniform(blocks[focus, X0], blocks[focus, X1])
+    offset = np.maximum(blocks[:, X0] - x, x - blocks[:, X1]).clip(0)
+    sizes, length = np.log((blocks[:, X1:] - blocks[:, :X1]).prod(axis=1)), problem.holds[layout.hold].room[0]
+    if not problem.rules.support:
+        distance = -np.arange(len(blocks)) if rng.random() < 0.5 else 3 * offset / length + sizes
+    elif rng.random() < 0.3:
+        distance = 0.5 * rng.random() * offset - blocks[:, Z0]
+    else:
+        distance = 8 * offset / length + rng.random() * sizes
+    return _without_nearest(layout, distance, share)
 
 
 def nudged(rows: Rows, room: tuple[int, int, int], rng: np.random.Generator) -> Rows:

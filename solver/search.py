@@ -66,7 +66,11 @@ class Search(ABC):
 
     @abstractmethod
     def elites(self, count: int) -> list[Solution]:
-        """Up to `count` solutions to offer other islands, best first."""
+        """Up to `count` of its best solutions, best first."""
+
+    def emigrants(self, count: int) -> list[Solution]:
+        """Up to `count` solutions to send to other islands now."""
+        return self.elites(count)
 
     @abstractmethod
     def take_migrant(self, migrant: Solution, replacement: str) -> bool:

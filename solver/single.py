@@ -1,16 +1,19 @@
 """The operators for filling one container."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from estiba.solver.assemblies import Assemblies
 from estiba.solver.core.records import X0, X1
 from estiba.solver.layout import NO_ROWS, Layout, Rows
 from estiba.solver.packer import Order, Steps
 from estiba.solver.problem import Hold, Problem
-from estiba.solver.regions import nudged, spliced, without_region
+from estiba.solver.regions import nudged, spliced, without_fillers, without_region
 from estiba.solver.selection import quota
 from estiba.solver.shortening import clipped, shortened, wall_before
 from estiba.solver.solution import Rank, Solution
@@ -19,6 +22,7 @@ from estiba.solver.workshop import Part, Workshop
 
 SMALL_EFFORT = 15_000  # with few pieces, many cheap repairs and a rare long one do better than a steady effort
 FRESH_BLOCKS_EFFORT = 600_000  # from here on, making blocks for one repair is a small part of it
+MOST_DONORS = 8
 REPAIR_SPREAD = 0.25  # how far a repair's score strays from the island's own
 
 
@@ -32,6 +36,17 @@ class SingleContainer(Workshop):
         super().__init__(problem, rng, hold)
         self.hold = hold
         self._boost = np.ones(len(problem.stock))
+        self._assemblies: WeakKeyDictionary[Layout, Assemblies] = WeakKeyDictionary()
+        plain = not (self.has_few_pieces or problem.grids_only)
+        # Supported pieces form towers, which are worth moving whole. Floating ones interlock on every side, so that
+        # little of a load can be reused, and only its last pieces are worth reworking.
+        self._borrows = plain and problem.rules.support > 0
+        self._interlocks = plain and problem.rules.support == 0 and not problem.is_one_way
+        if self._borrows:
+            self.families, self.alike, self.build_share = MOST_DONORS, 0.8, 0.2
+            self.shares = 0.3, 0.9
+        elif self._interlocks:
+            self.build_share, self.shares = 0.7, (0.15, 0.55)
 
     @property
     def _wall(self) -> int | None:
@@ -50,6 +65,20 @@ class SingleContainer(Workshop):
 
     def parts(self, solution: Solution) -> list[Part]:
         return [tuple(box) for layout in solution.layouts[:1] for box in layout.blocks.tolist()]
+
+    def likeness(self, solution: Solution, other: Solution) -> float:
+        if not (self._borrows and solution.layouts and other.layouts):
+            return super().likeness(solution, other)
+        grids = solution.layouts[0].grids  # assemblies move, so places say little
+        return len(grids & other.layouts[0].grids) / len(grids)
+
+    def _borrowed(self, parents: Collection[Solution]) -> tuple[Assemblies, ...]:
+        donors = [*parents, *sorted(self.donors, key=self.fitness, reverse=True)[:MOST_DONORS]]
+        layouts = dict.fromkeys(donor.layouts[0] for donor in donors if self._is_mine(donor))
+        for layout in layouts:
+            if layout not in self._assemblies:
+                self._assemblies[layout] = Assemblies.of(layout, self.hold)
+        return tuple(self._assemblies[layout] for layout in layouts)
 
     def _report(self, layout: Layout) -> Solution:
         return self.record(Solution(self.problem, [layout]))
@@ -89,14 +118,21 @@ class SingleContainer(Workshop):
         self._boost = self._boost**0.9 * np.where(solution.loaded < self.problem.stock, 2, 1)
         return solution
 
-    def _repair(self, parent: Layout, kept: Rows, effort: float, taboo: Collection[Part] = ()) -> Steps[Solution]:
-        standing = self.packer.standing(self._order(0, kept))
+    def _repair(
+        self, parents: Sequence[Solution], kept: Rows, effort: float, taboo: Collection[Part] = ()
+    ) -> Steps[Solution]:
+        parent, standing = parents[0].layouts[0], self.packer.standing(self._order(0, kept))
+        if self._borrows:
+            # A narrow beam can mend a small gap, but seldom a large one.
+            effort = max(effort, FRESH_BLOCKS_EFFORT) * (2.3 - 1.8 * standing.volume / parent.volume)
         share = max(0.0, 1 - len(standing.rows) / len(parent.rows))
         width = self.pace.width(effort, share)
         order = self._order(width, kept)
         order = replace(order, strategy=varied(order.strategy, self.rng, REPAIR_SPREAD))
         left = self.problem.stock - standing.loaded(self.problem)
-        if effort >= FRESH_BLOCKS_EFFORT and left[self.hold.turns[:, 3]].any():
+        if self._borrows:
+            order = replace(order, assemblies=self._borrowed(parents))
+        if (self._borrows or effort >= FRESH_BLOCKS_EFFORT) and len(kept) and left[self.hold.turns[:, 3]].any():
             # Blocks and estimates of waste made from what is left fit this gap better, and are fewer to look through.
             order = replace(order, supply=left, strategy=replace(order.strategy, block_limit=5000))
         if taboo:
@@ -119,16 +155,26 @@ class SingleContainer(Workshop):
         if not self._is_mine(solution):
             return self.build(self.pace.width(effort, 1))
         layout = solution.layouts[0]
-        kept = without_region(self.problem, layout, focus, share, self.rng)
+        scattered = (self._borrows or self._interlocks) and self.rng.random() < 0.75
+        kept = (without_fillers if scattered else without_region)(self.problem, layout, focus, share, self.rng)
         if self.has_few_pieces:
             effort = min(effort, SMALL_EFFORT / (1 - self.rng.random()))
             if len(kept) and self.rng.random() < 0.4:
                 kept = nudged(kept, self.hold.room, self.rng)
-        return self._repair(layout, kept, effort, taboo)
+        return self._repair([solution], kept, effort, taboo)
 
     def cross(self, first: Solution, second: Solution, effort: float) -> Steps[Solution]:
         if not (self._is_mine(first) and self._is_mine(second)):
             return self.build(self.pace.width(effort, 1))
+        if self._borrows and self.rng.random() < 0.6:
+            return self._repair([first, second], NO_ROWS, effort)  # nothing stays in place, and anything may be reused
         gap, length = self.rng.uniform(0.1, 0.4), self._wall or self.hold.room[0]
         kept = spliced(self.problem, first.layouts[0], second.layouts[0], length, gap, self.rng)
-        return self._repair(first.layouts[0], kept, effort)
+        return self._repair([first, second], kept, effort)
+
+    def save(self) -> dict[str, Any]:
+        return super().save() | {"boost": self._boost.tolist()}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        super().restore(state)
+        self._boost = np.array(state.get("boost", self._boost))

@@ -15,11 +15,12 @@ class Strategy:
     # Blocks
     block_limit: int = 10_000
     least_fill: float = 0.98  # of a join; above 1 there are none
-    uneven_tops: bool = False
     doubt: float = 0.5  # the power of the share of cargo that may rest on a block, which scales the room above it
     # A block's ceiling
     piece_cost: float = 0.49  # the power of its number of pieces that divides it
     hollow_cost: float = 4.2  # the power of its own fill that multiplies it
+    assembly_bonus: float = 1.15  # the factor for an assembly
+    assembly_hollow: float = 0.6  # the share of `hollow_cost` that applies to one
     size_bias: float = 0.1  # the power of a piece's volume that multiplies the piece's merit
     price_bias: float = 1.0  # the power of a piece's price for each volume that does so
     noise: float = 0.0  # the spread of a random factor for each cargo

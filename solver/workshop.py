@@ -51,7 +51,12 @@ class Workshop(ABC):
         self.strategy = usual_strategy(problem, typical)
         self.best: Solution | None = None
         self.pace = Pace()
+        self.deadline = math.inf  # for a step that cannot pause
+        self.donors: list[Solution] = []  # good solutions, from which an operator may borrow
         self.build_share = 0.3  # of its work, what a search does best to spend on building from nothing
+        self.shares = 0.2, 0.8  # the least and the most of a solution that a move takes out
+        self.families = 4  # how many unlike solutions a search does best to keep
+        self.alike = 0.25  # the likeness from which two solutions count as one family
         self.has_few_pieces = pieces_per_container(problem, typical) <= FEW_PIECES
 
     def record(self, solution: Solution) -> Solution:
@@ -73,7 +78,7 @@ class Workshop(ABC):
 
     def draw_share(self) -> float:
         """How much of a solution a move should take out."""
-        return float(self.rng.uniform(0.2, 0.8))
+        return float(self.rng.uniform(*self.shares))
 
     @abstractmethod
     def fitness(self, solution: Solution) -> Rank:
@@ -81,6 +86,11 @@ class Workshop(ABC):
 
     @abstractmethod
     def parts(self, solution: Solution) -> list[Part]: ...
+
+    def likeness(self, solution: Solution, other: Solution) -> float:
+        """The share of a solution's parts that another has too."""
+        parts = set(self.parts(solution))
+        return len(parts.intersection(self.parts(other))) / max(1, len(parts))
 
     @abstractmethod
     def build(self, width: int) -> Steps[Solution]:

@@ -118,16 +118,13 @@ def _shape_join(cat: Record, made: Record, a: int, b: int, axis: int) -> bool:
     if axis == DZ:
         joined[TOP_DX], joined[TOP_DY] = second[TOP_DX], second[TOP_DY]
         return bool(second[DX] <= first[TOP_DX] and second[DY] <= first[TOP_DY])
-    joined[TOP_DX], joined[TOP_DY] = first[TOP_DX], first[TOP_DY]
-    if first[DZ] == second[DZ] and first[TOP_DX + axis] == first[axis]:
-        joined[TOP_DX + axis] += second[TOP_DX + axis]
-        joined[TOP_DY - axis] = min(first[TOP_DY - axis], second[TOP_DY - axis])
-        return True
-    return bool(first[DZ] >= second[DZ] and cat.uneven_tops)
+    joined[TOP_DX + axis] = first[TOP_DX + axis] + second[TOP_DX + axis]
+    joined[TOP_DY - axis] = min(first[TOP_DY - axis], second[TOP_DY - axis])
+    return bool(first[DZ] == second[DZ] and first[TOP_DX + axis] == first[axis])
 
 
 @leaf
-def _is_new(cat: Record, made: Record, seen: Table) -> bool:
+def is_new(cat: Record, made: Record, seen: Table) -> bool:
     """Whether no block has the size, the top and the contents of the next one. Remembers it."""
     block, key = made.block_count, 0
     for column in range(TOP_DY + 1):
@@ -149,7 +146,7 @@ def _join(cat: Record, made: Record, stock: Table, seen: Table, a: int, b: int, 
     block, weight = made.block_count, made.weight[a] + made.weight[b]
     if made.blocks[a, BLOCK_STAGE] != made.blocks[b, BLOCK_STAGE] or weight > cat.payload * SLACK:
         return False
-    if not (_shape_join(cat, made, a, b, axis) and _merge_contents(made, stock, a, b) and _is_new(cat, made, seen)):
+    if not (_shape_join(cat, made, a, b, axis) and _merge_contents(made, stock, a, b) and is_new(cat, made, seen)):
         return False
     joined = made.blocks[block]
     joined[GRID_TURN], joined[PART_A], joined[PART_B], joined[JOIN_AXIS] = NONE, a, b, axis
@@ -212,7 +209,7 @@ def make_blocks(cat: Record, made: Record, stock: Table, limit: int, least_fill:
     grids = made.block_count
     for block in range(grids):
         made.block_count = block
-        _is_new(cat, made, seen)
+        is_new(cat, made, seen)
         _note_shape(made, shapes, block)
     made.block_count, block = grids, 0
     while block < made.block_count < limit:

@@ -5,8 +5,10 @@ import numpy as np
 from estiba.solver.core.jit import entry, leaf
 from estiba.solver.core.lanes import WORD_LANES
 from estiba.solver.core.records import (
+    ASSEMBLY,
     BLOCK_COLUMNS,
     BLOCK_STAGE,
+    JOIN_AXIS,
     LEVELS,
     NONE,
     PART_A,
@@ -29,7 +31,7 @@ def _copy_blocks(cat: Record, made: Record, order: Table, position: Table) -> No
         for column in range(BLOCK_COLUMNS):
             cat.blocks[block, column] = made.blocks[source, column]
         for part in (PART_A, PART_B):
-            if made.blocks[source, part] != NONE:
+            if made.blocks[source, JOIN_AXIS] not in (NONE, ASSEMBLY):
                 cat.blocks[block, part] = position[made.blocks[source, part]]
         for axis in range(3):
             cat.size[block, axis] = made.blocks[source, axis]

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from estiba.solver.core.candidates import size_of
 from estiba.solver.core.geometry import any_overlap, box_at, set_box
 from estiba.solver.core.jit import entry, leaf
 from estiba.solver.core.placing import (
+    block_box,
     commit,
     copy_placed,
     draft_grid,
@@ -12,9 +14,11 @@ from estiba.solver.core.placing import (
     piece_volume,
     taboo_bit,
     take_stock,
+    turn_of,
     withdraw_blocks,
 )
 from estiba.solver.core.records import (
+    ASSEMBLY,
     BLOCK,
     CARGO,
     FLIP,
@@ -24,6 +28,8 @@ from estiba.solver.core.records import (
     GROUP,
     JOIN_AXIS,
     LAYOUT_COLUMNS,
+    MEMBER_GROUP,
+    MEMBER_TURN,
     MOST_PLACED,
     NONE,
     PART_A,
@@ -80,10 +86,7 @@ def _replay(cat: Record, state: Record, scratch: Record, rows: Table, row: int) 
     """Place a layout's row if the stock and every rule allow it."""
     box, cargo = _row_box(rows, row), rows[row, CARGO]
     dx, dy, dz = rows[row, PIECE_DX], rows[row, PIECE_DY], rows[row, PIECE_DZ]
-    turn = NONE
-    for option in range(cat.first_turn[cargo], cat.first_turn[cargo + 1]):
-        if cat.turns[option, 0] == dx and cat.turns[option, 1] == dy and cat.turns[option, 2] == dz:
-            turn = option
+    turn = turn_of(cat, cargo, (dx, dy, dz))
     count = ((box[X1] - box[X0]) // dx) * ((box[Y1] - box[Y0]) // dy) * ((box[Z1] - box[Z0]) // dz)
     weight = count * cat.piece_weight[cargo]
     if (
@@ -138,12 +141,26 @@ def _write_row(cat: Record, rows: Table, row: int, box: Box, turn: int, group: i
 
 
 @leaf
+def _write_part(
+    cat: Record, state: Record, placed: int, rows: Table, row: int, part: Box, turn: int, group: int
+) -> None:
+    """Write a grid that is given by its box within a placed block, which may be mirrored."""
+    whole, flip = box_at(state.placed, placed), state.placed[FLIP, placed]
+    dx, dy, dz = size_of(part)
+    x = whole[X1] - part[X1] if flip & FLIP_X else whole[X0] + part[X0]
+    y = whole[Y1] - part[Y1] if flip & FLIP_Y else whole[Y0] + part[Y0]
+    z = whole[Z0] + part[Z0]
+    if row < len(rows):
+        _write_row(cat, rows, row, (x, y, z, x + dx, y + dy, z + dz), turn, group)
+
+
+@leaf
 def _unfold_block(cat: Record, state: Record, scratch: Record, placed: int, rows: Table, count: int, group: int) -> int:
     """Write the grids of a placed block, lower ones first, and return the new number of rows.
 
     Only counts them where `rows` is too short.
     """
-    whole, flip, pending = box_at(state.placed, placed), state.placed[FLIP, placed], scratch.queue
+    pending = scratch.queue
     set_box(pending, 0, (0, 0, 0, state.placed[BLOCK, placed], 0, 0))
     waiting = 1
     while waiting:
@@ -164,12 +181,9 @@ def _unfold_block(cat: Record, state: Record, scratch: Record, placed: int, rows
             set_box(pending, waiting + 1, (x, y, z, first, 0, 0))
             waiting += 2
             continue
-        dx, dy, dz = cat.size[block, 0], cat.size[block, 1], cat.size[block, 2]
-        x = whole[X1] - x - dx if flip & FLIP_X else whole[X0] + x
-        y = whole[Y1] - y - dy if flip & FLIP_Y else whole[Y0] + y
-        z += whole[Z0]
-        if count < len(rows):
-            _write_row(cat, rows, count, (x, y, z, x + dx, y + dy, z + dz), cat.blocks[block, GRID_TURN], group)
+        _write_part(
+            cat, state, placed, rows, count, block_box(cat, block, x, y, z), cat.blocks[block, GRID_TURN], group
+        )
         count += 1
     return count
 
@@ -182,12 +196,20 @@ def unfold(cat: Record, state: Record, scratch: Record, groups: Table) -> Table:
         count, group = 0, NONE
         for placed in range(state.sound_count):
             group += placed == 0 or placed >= len(groups) or groups[placed] != groups[placed - 1]
-            if state.placed[BLOCK, placed] != NONE:
+            block = state.placed[BLOCK, placed]
+            if block == NONE:
+                if count < len(rows):
+                    _write_row(cat, rows, count, box_at(state.placed, placed), state.placed[TURN, placed], group)
+                count += 1
+            elif cat.blocks[block, JOIN_AXIS] == ASSEMBLY:
+                # Its members stay in the groups that they came from, so that a later move can take it apart.
+                for member in range(cat.blocks[block, PART_A], cat.blocks[block, PART_B]):
+                    part, turn = _row_box(cat.members, member), cat.members[member, MEMBER_TURN]
+                    _write_part(cat, state, placed, rows, count, part, turn, group + cat.members[member, MEMBER_GROUP])
+                    count += 1
+                group += cat.members[cat.blocks[block, PART_B] - 1, MEMBER_GROUP]
+            else:
                 count = _unfold_block(cat, state, scratch, placed, rows, count, group)
-                continue
-            if count < len(rows):
-                _write_row(cat, rows, count, box_at(state.placed, placed), state.placed[TURN, placed], group)
-            count += 1
         if count > len(rows):
             rows = np.empty((count, LAYOUT_COLUMNS), np.int32)
     return rows

@@ -125,6 +125,15 @@ def piece_volume(cat: Record, cargo: int) -> float:
 
 
 @leaf
+def turn_of(cat: Record, cargo: int, size: tuple[int, int, int]) -> int:
+    """The turn in which a cargo has this size, or NONE if it may not lie so."""
+    for turn in range(cat.first_turn[cargo], cat.first_turn[cargo + 1]):
+        if cat.turns[turn, 0] == size[0] and cat.turns[turn, 1] == size[1] and cat.turns[turn, 2] == size[2]:
+            return turn
+    return NONE
+
+
+@leaf
 def crowds_out_needed(cat: Record, state: Record, block: int) -> bool:
     """Whether a block's optional pieces take room or payload that needed ones are still waiting for."""
     volume, weight, optional = state.owed[0], state.owed[1], False
@@ -222,7 +231,7 @@ def commit(
     state.volume += volume
     state.weight += weight
     carve(cat, state, scratch, box)
-    if cat.on_tops:
+    if cat.on_tops and placed[TOP_X0, row] < placed[TOP_X1, row]:
         x0, y0, x1, y1 = placed[TOP_X0, row], placed[TOP_Y0, row], placed[TOP_X1, row], placed[TOP_Y1, row]
         add_top(cat, state, scratch, (x0, y0, box[Z1], x1, y1, cat.room[2]))
     if cat.reach != NONE:

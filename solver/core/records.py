@@ -25,6 +25,8 @@ LAYOUT_COLUMNS = 11
 # Of a block. Its flat top spans TOP_DX by TOP_DY from the near corner. A joined block has two PARTs along JOIN_AXIS.
 DX, DY, DZ, TOP_DX, TOP_DY, GRID_TURN, PART_A, PART_B, JOIN_AXIS, PIECES, BLOCK_STAGE = range(11)
 BLOCK_COLUMNS = 11
+ASSEMBLY = 3  # as a JOIN_AXIS: the block is made of the `members` from PART_A up to PART_B
+MEMBER_TURN, MEMBER_GROUP = 6, 7  # of a member, after its box within the block; groups count from 0
 # Of a move, and of a node in the beam's tree.
 MOVE_BLOCK, MOVE_X, MOVE_Y, MOVE_Z, MOVE_FLIP, PARENT = range(6)
 FLIP_X, FLIP_Y = 1, 2  # a block in a far corner is mirrored, so that its flat top lies in that corner too
@@ -34,6 +36,7 @@ MOST_CARGO = 10_000
 MOST_TURNS = 6 * MOST_CARGO  # a turn is one cargo in one orientation
 MOST_BLOCKS = 65_536
 MOST_CONTENTS = 8 * MOST_BLOCKS
+MOST_MEMBERS = 2 * MOST_BLOCKS
 MOST_PLACED = 32_768
 MOST_SPACES = 32_768
 MOST_STACKS = 1 << 20  # a stack is one vertical file of pieces in a grid
@@ -86,7 +89,6 @@ CATALOGUE = _record(
     limits=("f8", 12),  # see balance.py
     # How spaces are kept and ranked
     on_tops="?",  # spaces stand on the floor or on tops
-    uneven_tops="?",  # blocks of different heights may be joined side by side
     overhang="?",  # and a block may stick out of one
     every_space="?",  # rank moves over all spaces and more positions than corners
     two_ended=("u1", 3),  # whether blocks go to the far wall of an axis too
@@ -137,6 +139,8 @@ CATALOGUE = _record(
     centre=("f8", (MOST_BLOCKS, 2)),
     first_content=("i4", MOST_BLOCKS + 1),
     contents=("i4", (MOST_CONTENTS, 2)),  # cargo, count
+    member_count="i8",
+    members=("i4", (MOST_MEMBERS, 8)),  # the grids of assemblies
     level_shift=("i8", 3),
     level_weight="f8",
     fits=("i8", (4, (LEVELS + 1) * WORDS)),  # [axis, level * words]: the blocks of that level or less

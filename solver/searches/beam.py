@@ -17,7 +17,7 @@ class BeamSearch(BlockSearch):
     Parameters = BeamParameters
 
     def __init__(self, problem: Problem, seed: int, island: int, parameters: BeamParameters) -> None:
-        super().__init__(problem, seed, island, parameters, members=4)
+        super().__init__(problem, seed, island, parameters)
         self.parameters = parameters
 
     def _steps(self) -> Iterator[int]:

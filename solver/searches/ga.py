@@ -12,7 +12,7 @@ from estiba.solver.solution import Solution
 
 
 class GaParameters(SearchParameters):
-    population: int = Field(4, ge=2, le=1000)
+    population: int | None = Field(None, ge=2, le=1000)
     tournament: int = Field(3, ge=1, le=1000, description="how many members are drawn to choose a parent")
     crossover: float = Field(
         0.2, ge=0, le=1, description="the share of children with two parents; the rest are mutants"

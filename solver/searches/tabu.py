@@ -19,7 +19,7 @@ class TabuParameters(SearchParameters):
     neighbours: int = Field(4, ge=1, le=1000, description="the moves tried for each one that is made")
     tenure: int = Field(3, ge=0, le=1000, description="for how many moves a removed block may not return")
     patience: int = Field(2, ge=1, description="the moves without a new best after which it returns to an elite")
-    elites: int = Field(3, ge=1, le=1000)
+    elites: int | None = Field(None, ge=1, le=1000)
     restarts: float | None = Field(
         None, ge=0, lt=1, description="the share of the work that builds new starting points"
     )
@@ -75,9 +75,11 @@ class TabuSearch(BlockSearch):
         self.idle_moves += 1
         for _ in range(self.parameters.neighbours):
             focus = self._focus(parts) if parts else 0
-            effort = self.effort(self.parameters.effort)
+            effort, record = self.effort(self.parameters.effort), (self.best or start).rank
             neighbour = yield from workshop.rework(start, focus, workshop.draw_share(), effort, list(self.taboo))
-            if neighbour.digest != start.digest:
+            # An assembly can bring a forbidden block back unnoticed.
+            allowed = neighbour.rank > record or self.taboo.keys().isdisjoint(workshop.parts(neighbour))
+            if allowed and neighbour.digest != start.digest:
                 neighbours.append(neighbour)
             if workshop.fitness(neighbour) > workshop.fitness(start) or self.current is not start:
                 break
@@ -91,10 +93,6 @@ class TabuSearch(BlockSearch):
             removed = set(parts).difference(workshop.parts(chosen)) if self.parameters.tenure else ()
             self.taboo |= dict.fromkeys(sorted(removed), self.moves + self.parameters.tenure)
         self._consider(chosen, "similar")
-
-    def take_migrant(self, migrant: Solution, replacement: str) -> bool:
-        self.workshop.record(migrant)
-        return self._consider(migrant, replacement)
 
     def save(self) -> dict[str, Any]:
         return super().save() | {

@@ -50,6 +50,8 @@ class ScriptedSearch:
     def elites(self, count):
         return [Filled(self.best.fill - place) for place in range(count)]
 
+    emigrants = elites
+
     def take_migrant(self, migrant, replacement):
         self.replacements.add(replacement)
         accepted = self.best is None or migrant.rank > self.best.rank

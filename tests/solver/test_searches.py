@@ -84,6 +84,20 @@ def test_a_better_migrant_is_taken_once_and_becomes_the_elite(problem, name, rep
     assert search.elites(2)[0] is migrant
 
 
+@each_search
+def test_an_island_sends_each_of_its_own_solutions_once_and_forwards_only_a_new_best(problem, name):
+    search = run(started(problem, name, island=1))
+    own = search.emigrants(100)
+    assert len(own) > 1
+    assert own[0] is search.best
+    strong, weak = run(started(problem, "beam"), 2).best, run(started(problem, "beam", island=2), 0.05).elites(2)[1]
+    assert weak.rank < search.best.rank < strong.rank
+    search.take_migrant(weak, "similar")
+    search.take_migrant(strong, "similar")
+    assert search.emigrants(100) == [strong]
+    assert search.emigrants(100) == [strong]  # with no news, the best goes again, for an island that has missed it
+
+
 def test_a_cancelled_epoch_does_no_work(problem):
     budget = Budget(cancelled=lambda: True)
     started(problem).run_epoch(budget)
