@@ -18,6 +18,7 @@ import llvmlite.binding
 import numba
 import platformdirs
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 CORE = Path(__file__).parent
@@ -81,6 +82,13 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _Results
 
 
+class _CoreCache(_Cache):
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """numba would first import all that it can compile, but the core's machine code needs only the allocator."""
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
+
+
 def _widest(kind: Any) -> Any:
     kind = numba.types.unliteral(kind)
     if isinstance(kind, numba.types.BaseAnonymousTuple):
@@ -100,5 +108,5 @@ def leaf(function: Function) -> Function:
 def entry(function: Function) -> Function:
     """A kernel for Python to call: cached, and free of the GIL while it runs."""
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    compiled._cache = _Cache(function)
+    compiled._cache = (_CoreCache if Path(function.__code__.co_filename).parent == CORE else _Cache)(function)
     return cast(Function, compiled)
