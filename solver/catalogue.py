@@ -30,7 +30,8 @@ class Catalogue:
 
     def __init__(self, problem: Problem, hold: Hold) -> None:
         self.problem, self.hold = problem, hold
-        self.record = records.allocate(records.CATALOGUE)
+        self.array = records.allocate_array(records.CATALOGUE)
+        self.record = self.array[0]
         self._made = records.allocate(records.CATALOGUE)
         self._count = len(problem.stock)
         self._keys: dict[str, object] = {}

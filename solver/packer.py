@@ -56,8 +56,9 @@ class Packer:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._beam, self._scratch = records.allocate(records.BEAM), records.allocate(records.SCRATCH)
-        self._states = [records.allocate(records.STATE) for _ in range(4)]
+        self._beams, self._scratches = records.allocate_array(records.BEAM), records.allocate_array(records.SCRATCH)
+        self._states = records.allocate_array(records.STATE, 4)
+        self._beam, self._scratch, self._best = self._beams[0], self._scratches[0], self._states[records.BEST]
         self._catalogues: dict[int, Catalogue] = {}
         self._under_way: str | None = None  # the key of a wide beam that has not ended
         self._restored: dict[str, Any] | None = None
@@ -87,7 +88,7 @@ class Packer:
         return catalogue
 
     def _start(self, order: Order, any_blocks: bool = False) -> tuple[Catalogue, Rows]:
-        problem, beam, (trunk, _, _, best) = self.problem, self._beam, self._states
+        problem, beam = self.problem, self._beam
         catalogue = self._catalogue(order.hold)
         prices = problem.price if order.prices is None else order.prices
         if not (any_blocks and catalogue.is_prepared):
@@ -98,32 +99,35 @@ class Packer:
         beam["width"], beam["aspiration"] = min(order.width, records.WIDEST), order.aspiration
         beam["enough"] = everything * (1 - 1e-14)
         return catalogue, start(
-            catalogue.record, beam, trunk, best, self._scratch, order.stock, order.kept, order.taboo
+            catalogue.array, self._beams, self._states, self._scratches, order.stock, order.kept, order.taboo
         )
+
+    def _layout(self, catalogue: Catalogue, state: int, groups: Rows) -> Layout:
+        rows = unfold(catalogue.array, self._states, self._scratches, state, groups)
+        return Layout(self.problem, catalogue.hold, rows)
 
     def standing(self, order: Order) -> Layout:
         """Those of an order's kept rows that keep the rules without the rows that were taken out."""
         catalogue, groups = self._start(order, any_blocks=True)
-        return Layout(self.problem, order.hold, unfold(catalogue.record, self._states[0], self._scratch, groups))
+        return self._layout(catalogue, records.TRUNK, groups)
 
     def pack(self, order: Order, report: Callable[[Layout], object] | None = None) -> Steps[Layout]:
         """The best layout that the beam finds. `report` is told of better ones on the way, before each pause."""
-        problem, beam, scratch, (trunk, parent, trial, best) = self.problem, self._beam, self._scratch, self._states
+        beam, scratch, best = self._beam, self._scratch, self._best
         catalogue, groups = self._start(order)
-        cat = catalogue.record
-        key = root_key(cat, beam, order.stock, order.kept) if order.width >= LEAST_WIDTH else None
+        key = root_key(catalogue.record, beam, order.stock, order.kept) if order.width >= LEAST_WIDTH else None
         if self._restored and self._restored["key"] == key:
             restore_frontier(beam, self._restored)
         self._under_way, self._restored = key, None
         work, catalogue.work, reported = OVERHEAD + catalogue.work + int(scratch["work"]), 0, 0.0
-        while order.width and not advance(cat, beam, trunk, parent, trial, best, scratch, SLICE):
+        while order.width and not advance(catalogue.array, self._beams, self._states, self._scratches, SLICE):
             if report and best["sound_worth"] > reported:
                 reported = best["sound_worth"]
-                report(Layout(problem, order.hold, unfold(cat, best, scratch, groups)))
+                report(self._layout(catalogue, records.BEST, groups))
             yield work + int(scratch["work"])
             work = 0
         self._under_way = None
-        layout = Layout(problem, order.hold, unfold(cat, best, scratch, groups))
+        layout = self._layout(catalogue, records.BEST, groups)
         if report:
             report(layout)
         yield work + int(scratch["work"])

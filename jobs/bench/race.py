@@ -1,5 +1,6 @@
 """Running a set of instances, by estiba and by its peers in turn, and tabulating what they reach."""
 
+import gc
 import json
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -46,6 +47,7 @@ def keep_to_cores(count: int) -> None:
 
 
 def _run_ours(instance: Instance, race: Race) -> Outcome:
+    gc.collect()  # what the last run left behind is not this one's to clear
     result = solve(instance, store=race.store, **race.settings)
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt  # half a run must not pass for a whole one

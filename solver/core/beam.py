@@ -9,6 +9,7 @@ from estiba.solver.core.jit import entry, leaf
 from estiba.solver.core.moves import next_stocked_stage, rank_moves, retire_dead_spaces
 from estiba.solver.core.placing import block_box, copy_placed, enter_stage, is_taboo, play, rewind
 from estiba.solver.core.records import (
+    BEST,
     MOST_NODES,
     MOVE_BLOCK,
     MOVE_FLIP,
@@ -17,8 +18,12 @@ from estiba.solver.core.records import (
     MOVE_Z,
     NONE,
     PARENT,
+    PARENT_STATE,
+    TRIAL,
+    TRUNK,
     WIDEST,
     Record,
+    Table,
 )
 
 IMBALANCE_COST = 3.0  # a centre that is out by 1% of the container costs a load 3% of its worth
@@ -166,17 +171,10 @@ def _descend(cat: Record, beam: Record, trunk: Record, scratch: Record) -> None:
 
 
 @entry
-def advance(
-    cat: Record,
-    beam: Record,
-    trunk: Record,
-    parent: Record,
-    trial: Record,
-    best: Record,
-    scratch: Record,
-    allowance: int,
-) -> bool:
+def advance(cats: Table, beams: Table, states: Table, scratches: Table, allowance: int) -> bool:
     """Search on for about `allowance` units of work. Returns whether the beam has run its course."""
+    cat, beam, scratch = cats[0], beams[0], scratches[0]
+    trunk, parent, trial, best = states[TRUNK], states[PARENT_STATE], states[TRIAL], states[BEST]
     scratch.work = 0
     while scratch.work < allowance:
         if beam.rolling:

@@ -19,6 +19,7 @@ from estiba.solver.core.placing import (
 )
 from estiba.solver.core.records import (
     ASSEMBLY,
+    BEST,
     BLOCK,
     CARGO,
     FLIP,
@@ -38,6 +39,7 @@ from estiba.solver.core.records import (
     PIECE_DY,
     PIECE_DZ,
     TABOO_WORDS,
+    TRUNK,
     TURN,
     X0,
     X1,
@@ -107,10 +109,9 @@ def _replay(cat: Record, state: Record, scratch: Record, rows: Table, row: int) 
 
 
 @entry
-def start(
-    cat: Record, beam: Record, trunk: Record, best: Record, scratch: Record, stock: Table, rows: Table, taboo: Table
-) -> Table:
+def start(cats: Table, beams: Table, states: Table, scratches: Table, stock: Table, rows: Table, taboo: Table) -> Table:
     """Root a beam in as many of a layout's rows as can stand. Returns the groups of the rows that do."""
+    cat, beam, trunk, best, scratch = cats[0], beams[0], states[TRUNK], states[BEST], scratches[0]
     scratch.work = cat.cargo_count
     _empty(cat, trunk, stock)
     groups = np.empty(len(rows), np.int64)
@@ -189,8 +190,9 @@ def _unfold_block(cat: Record, state: Record, scratch: Record, placed: int, rows
 
 
 @entry
-def unfold(cat: Record, state: Record, scratch: Record, groups: Table) -> Table:
+def unfold(cats: Table, states: Table, scratches: Table, which: int, groups: Table) -> Table:
     """The layout of a state's sound blocks. `groups` are those of the rows that it started from."""
+    cat, state, scratch = cats[0], states[which], scratches[0]
     rows = np.empty((0, LAYOUT_COLUMNS), np.int32)
     for _ in range(2):
         count, group = 0, NONE

@@ -31,6 +31,7 @@ MEMBER_TURN, MEMBER_GROUP = 6, 7  # of a member, after its box within the block;
 MOVE_BLOCK, MOVE_X, MOVE_Y, MOVE_Z, MOVE_FLIP, PARENT = range(6)
 FLIP_X, FLIP_Y = 1, 2  # a block in a far corner is mirrored, so that its flat top lies in that corner too
 NONE = -1
+TRUNK, PARENT_STATE, TRIAL, BEST = range(4)  # a beam's states
 
 MOST_CARGO = 10_000
 MOST_TURNS = 6 * MOST_CARGO  # a turn is one cargo in one orientation
@@ -66,9 +67,16 @@ def _record(**fields: Any) -> np.dtype[np.void]:
     return record
 
 
+def allocate_array(kind: np.dtype[np.void], count: int = 1) -> Table:
+    """Zeroed records. They are mapped directly, as numpy would ask for huge pages and so make every table resident.
+
+    Kernels that Python calls often take such arrays: for a lone record, numpy describes every field at each call.
+    """
+    return np.frombuffer(mmap.mmap(-1, count * kind.itemsize, access=mmap.ACCESS_COPY), kind)
+
+
 def allocate(kind: np.dtype[np.void]) -> Record:
-    """A zeroed record. It is mapped directly, as numpy would ask for huge pages and so make every table resident."""
-    return np.frombuffer(mmap.mmap(-1, kind.itemsize, access=mmap.ACCESS_COPY), kind)[0]
+    return allocate_array(kind)[0]
 
 
 # One container type with its rules, the blocks that fit it, and how to choose among them.
