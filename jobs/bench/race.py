@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from importlib.metadata import version
+from math import inf
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -93,13 +94,20 @@ def _total(values: Sequence[float | None]) -> float | None:
     return int(total) if total is not None and total % 1 == 0 else total
 
 
-def tabulate(title: str, chosen: Chosen, outcomes: Outcomes, moments: Sequence[float]) -> Table:
-    """A row for each class and one for all, with the fill at each of the `moments` too."""
+def tabulate(
+    title: str, chosen: Chosen, outcomes: Outcomes, moments: Sequence[float], limits: Mapping[str, float]
+) -> Table:
+    """A row for each class and one for all, with the fill at each of the `moments` too.
+
+    A moment past a solver's time limit stays blank: what it would have reached by then was not measured.
+    """
     entries = chosen.entries
     columns: list[tuple[str, Callable[[Sequence[float | None]], float | None], Sequence[float | None]]] = []
     several = any(outcome.containers > 1 for outcome in outcomes[OURS])
     for solver, results in outcomes.items():
-        columns += [(f"{solver} at {at:g} s", _mean, [one.fill_at(at) for one in results]) for at in moments]
+        for at in moments:
+            measured = at <= limits.get(solver, inf)
+            columns.append((f"{solver} at {at:g} s", _mean, [one.fill_at(at) if measured else None for one in results]))
         columns.append((f"{solver} fill", _mean, [one.fill for one in results]))
         if several:
             columns.append((f"{solver} containers", _total, [one.containers for one in results]))

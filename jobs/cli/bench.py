@@ -134,7 +134,9 @@ def _race(name: str, options: dict[str, Any]) -> "Table":
     outcomes = race.run_race(chosen, entered, lambda line: click.echo(line, err=True))
     limit = f"{options['epochs']} epochs" if options["epochs"] else f"{seconds:g} s"
     title = f"{name}, {limit} each, cores: {local_cores()}"
+    limits = dict.fromkeys(outcomes, entered.peer_time) | {race.OURS: seconds}
     if options["plots"]:
-        limits = dict.fromkeys(outcomes, entered.peer_time) | {race.OURS: seconds}
         race.plot_fill(outcomes, limits, title, options["plots"] / f"{name}-fill.png")
-    return race.tabulate(title, chosen, outcomes, options["at"])
+    if options["epochs"] and not options["time"]:
+        del limits[race.OURS]  # counted work has no time limit
+    return race.tabulate(title, chosen, outcomes, options["at"], limits)

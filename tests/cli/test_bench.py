@@ -48,6 +48,15 @@ def test_a_peer_runs_in_its_own_python_and_is_plotted(tmp_path):
     assert (tmp_path / "br-fill.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_no_fill_is_given_for_a_moment_past_a_solvers_time(tmp_path):
+    peer = tmp_path / "python"
+    peer.write_text(f"#!{sys.executable}\nprint('[1, [[0.5, 70.0], [2.0, 80.0]]]')\n")
+    peer.chmod(0o755)
+    chosen = ("br", "--classes", "1", "--instances", "3", "--support", "0", "--time", "0.2", "--at", "3,9")
+    [row] = rows_of(bench(*chosen, "--peer", "packingsolver", "--peer-python", peer, "--peer-time", "3", "--json"))
+    assert (row["estiba at 3 s"], row["packingsolver at 3 s"], row["packingsolver at 9 s"]) == (None, 80, None)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
