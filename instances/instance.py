@@ -52,6 +52,8 @@ Size = tuple[int, int, int]
 SIDES: tuple[Side, Side, Side] = ("length", "width", "height")
 
 OffCentre = Annotated[Number, Field(ge=0, le=0.5)]
+Coordinate = Annotated[Number, Field(ge=-MAX_LENGTH, le=MAX_LENGTH)]
+Matrix = Annotated[tuple[Annotated[tuple[Amount, ...], Field(fail_fast=True)], ...], Field(fail_fast=True)]
 
 
 class Axle(Model):
@@ -108,7 +110,9 @@ class Container(Model):
     count: Count | None = None
     """How many are available. Default: as many as needed."""
     cost: Amount | None = None
-    """The price of using one, given for all containers or none. Default: 1."""
+    """The price of using one, given for all containers or none. Default: 1, and 0 with the goal distance."""
+    cost_per_distance: Annotated[Amount | None, Field(exclude_if=lambda value: value is None)] = None
+    """With the goal distance: the price of each unit that it drives. Default: 1."""
     max_weight: Amount | None = None
     """The payload."""
     door_width: InnerLength | None = None
@@ -268,6 +272,8 @@ class Rules(Model):
     """Pairs of categories that keep a distance, or never share a container."""
     clearance: Annotated[Distance, ADDED] = 0
     """Every rule is judged as if each piece were this much longer and wider."""
+    split_stops: AddedFlag = False
+    """With the goal distance: several vehicles may visit one stop."""
 
     @model_validator(mode="after")
     def _few_categories(self) -> Self:
@@ -287,8 +293,12 @@ class Instance(Model):
     """The unit of every length."""
     weight_unit: WeightUnit | None = None
     """The unit of every weight. Default: kg."""
-    goal: Literal["load", "length"] = "load"
-    """With length, the load in the last container is also made as short as it can be."""
+    distance_unit: Annotated[Literal["km", "mi", "m"] | None, ADDED] = None
+    """Not a rule: the unit in which distances between stops are shown."""
+    time_unit: Annotated[Literal["s", "min", "h"] | None, ADDED] = None
+    """Not a rule: the unit of durations, windows and service. With it, times count from midnight and show as such."""
+    goal: Literal["load", "length", "distance"] = "load"
+    """With length, the last container's load is also made short. With distance, each container has its own tour."""
     containers: Annotated[tuple[Container, ...], Field(min_length=1, max_length=MAX_ENTRIES, fail_fast=True)]
     """The types of container to choose from."""
     cargo: Annotated[tuple[Cargo, ...], Field(min_length=1, max_length=MAX_ENTRIES, fail_fast=True)]
@@ -297,10 +307,18 @@ class Instance(Model):
     """The types of pallet to choose from. With any, the cargo goes on pallets, and those go into the containers."""
     stops: Annotated[tuple[Stop, ...], Field(max_length=MAX_ENTRIES, fail_fast=True)] | None = None
     """The stops in delivery order. Default: ascending if all are whole numbers, else as they appear in the cargo."""
-    distances: (
-        Annotated[tuple[Annotated[tuple[Amount, ...], Field(fail_fast=True)], ...], Field(fail_fast=True)] | None
-    ) = None
+    distances: Matrix | None = None
     """A square matrix over the depot and then the stops. With it, the solver chooses the order of the stops."""
+    coordinates: Annotated[
+        Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(fail_fast=True)] | None, ADDED
+    ] = None
+    """[x, y] on a plane, for the depot and then the stops. They draw the map, and give any distances not given."""
+    durations: Annotated[Matrix | None, ADDED] = None
+    """With the goal distance: a matrix of driving times. Default: the distances."""
+    windows: Annotated[Annotated[tuple[tuple[Amount, Amount], ...], Field(fail_fast=True)] | None, ADDED] = None
+    """With the goal distance: [from, until] for the arrival, at the depot and then the stops. A vehicle may wait."""
+    service: Annotated[Annotated[tuple[Amount, ...], Field(fail_fast=True)] | None, ADDED] = None
+    """With the goal distance: the time spent at each place, the depot first."""
     rules: Rules = Rules()
     """Support, stacking, access and balance."""
     loaded: Annotated[tuple[CheckedLoad, ...], Field(max_length=MAX_ENTRIES, fail_fast=True), ADDED] = ()

@@ -2,6 +2,7 @@
 
 MAX_PIECES = 1_000_000  # that a plan could come to hold; far more may be offered
 MAX_ENTRIES = 10_000  # of cargo types, of container types, and of stops
+MAX_TOUR_STOPS = 2_000  # with the goal distance, or with coordinates; each has a row and a column in the matrices
 MAX_COUNT = 10**12  # a quantity, or a count of containers
 MAX_LENGTH = 10**9  # with four decimal places this is still exact as a float, and fits int64 as ticks
 MAX_AMOUNT = 10**15  # a weight, value, cost or distance

@@ -32,6 +32,8 @@ class Load(Model):
     """The name of its type in the instance."""
     placements: tuple[Placement, ...]
     """Its pieces, in loading order."""
+    route: Annotated[tuple[Stop, ...] | None, ADDED] = None
+    """With the goal distance: the stops of its cargo, in delivery order."""
 
 
 class PalletLoad(Model):
