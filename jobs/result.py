@@ -25,7 +25,7 @@ class Result:
     cost: float
     cost_lower_bound: float | None  # None when cargo that could be loaded is left behind
     length: float  # the length used in the last container
-    route_length: float | None
+    route_length: float | None  # of one round trip through all stops; None with the goal distance
     stop_reason: str
     seconds: float  # search time
     seed: int
@@ -38,6 +38,7 @@ class Result:
     far: float | None = None  # percent of pieces that need a reach of more than half the container's width
     runs: float | None = None  # how often the crew turns to each cargo type; 1 is every cargo in one go
     off_centre: float | None = None  # the worst distance of a centre of gravity from the middle, in percent
+    distance: float | None = None  # what all containers drive together; None if the instance gives no distances
 
     @property
     def pallets(self) -> int:

@@ -33,7 +33,7 @@ def summary(instance: Instance, result: Result, plan_path: Path | None, html_pat
     if instance.goal == "length" and plan.containers:
         rows.append(("Length", _length(instance, result)))
     if plan.route:
-        distance = "" if result.route_length is None else f" (distance {_number(result.route_length)})"
+        distance = "" if result.distance is None else f" (distance {_number(result.distance)})"
         rows.append(("Route", " > ".join(map(str, plan.route)) + distance))
     rows += _labelled("Left behind", _left_behind(instance, plan.unplaced))
     rows += _labelled("Stowage", _stowage(result))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from estiba.cluster.incumbent import Best
 from estiba.instances.checking import check
+from estiba.instances.measuring.driving import driven_distance
 from estiba.instances.measuring.stowage import MEASURES, measure_stowage
 from estiba.instances.plan import Plan
 from estiba.solver.bounds.proofs import Bounds
@@ -21,6 +22,7 @@ class CheckedPlan:
     best: Best
     cost_lower_bound: float | None
     route_length: float | None
+    distance: float | None
     stowage: dict[str, float]  # each measure, under its name in the result and in the table `runs`
 
 
@@ -33,4 +35,5 @@ def checked_plan(problem: Problem, bounds: Bounds, best: Best) -> CheckedPlan:
         )
     stowage = measure_stowage(problem.instance, plan)
     measures = {name: getattr(stowage, name) for name in MEASURES}
-    return CheckedPlan(plan, best, bounds.least_cost(best.solution), problem.route_length, measures)
+    distance = driven_distance(problem.instance, plan)
+    return CheckedPlan(plan, best, bounds.least_cost(best.solution), problem.route_length, distance, measures)

@@ -230,6 +230,7 @@ class Recorder:
             "cost_lower_bound": checked.cost_lower_bound,
             "length": float(solution.length),
             "route_length": checked.route_length,
+            "distance": checked.distance,
             "best_island": best.island,
             "best_search": best.search,
             "best_seconds": best.seconds,

@@ -231,6 +231,7 @@ class Run:
             cost_lower_bound=checked.cost_lower_bound,
             length=solution.length,
             route_length=checked.route_length,
+            distance=checked.distance,
             stop_reason=reason,
             seconds=self._clock.seconds,
             seed=self._settings.seed,

@@ -64,6 +64,7 @@ SCHEMAS: dict[str, pa.Schema] = {
         off_centre=REAL,
         claim=WHOLE,
         pallets=WHOLE,
+        distance=REAL,
     ),
     "instances": _table(instance=TEXT, instance_digest=TEXT, json=TEXT),
     "islands": _table(island=WHOLE, search=TEXT, node=TEXT, host=TEXT, pid=WHOLE, seconds=REAL),
