@@ -83,6 +83,8 @@ class LoadAboard(Model):
         Field(max_length=MAX_LOADED_PIECES, fail_fast=True),
     ]
     """Its pieces, in loading order."""
+    route: Annotated[tuple[Stop, ...], Field(fail_fast=True)] | None = None
+    """As a plan of tours gives it. It is not kept: the solver chooses a route on which these pieces can come off."""
 
 
 def _checked(data: Any) -> Load:

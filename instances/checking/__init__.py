@@ -8,7 +8,8 @@ from estiba.instances.cargo_names import shown_cargo
 from estiba.instances.checking.geometry import outside_faults, overlap_faults
 from estiba.instances.checking.loading_order import order_faults
 from estiba.instances.checking.pallets import judge_pallets
-from estiba.instances.instance import Instance, stop_order
+from estiba.instances.checking.routes import judge_routes
+from estiba.instances.instance import Instance
 from estiba.instances.measuring.pallets import pieces_aboard, with_pallets_as_cargo
 from estiba.instances.measuring.pieces import Pieces
 from estiba.instances.plan import Load, Plan
@@ -29,11 +30,8 @@ def check(instance: Instance, plan: Plan) -> list[Fault]:
     faults = [*_container_faults(instance, plan), *_quantity_faults(instance, plan), *pallet_faults]
     instance = with_pallets_as_cargo(instance, measurable)
     faults += (fault for rule in RULES.values() for fault in rule.check_plan(instance, plan))
-    route = plan.route or stop_order(instance)
-    if route_fault := _route_fault(instance, route):
-        faults.append(route_fault)
-        route = stop_order(instance)
-    positions = {stop: position for position, stop in enumerate((*route, None))}
+    route_faults, routes = judge_routes(instance, plan)
+    faults += route_faults
 
     containers = {container.name: container for container in instance.containers}
     placed = {placement.cargo for load in plan.containers for placement in load.placements}
@@ -42,15 +40,16 @@ def check(instance: Instance, plan: Plan) -> list[Fault]:
     all_known = len(cargo) == len(placed)
     previous: Load | None = None
     found: list[Fault] = []
-    for number, load in enumerate(plan.containers):
+    for number, (load, positions) in enumerate(zip(plan.containers, routes, strict=True)):
         if load.name not in containers or not load.placements:
             continue
         if not all_known and any(placement.cargo not in cargo for placement in load.placements):
             continue
         if load != previous:  # a large order repeats one load many times
-            loaded = LoadedContainer(
-                Pieces.of(load.placements, cargo), containers[load.name], instance.rules, positions
-            )
+            pieces = Pieces.of(load.placements, cargo)
+            # Without a sound route, which is a fault already, no stop comes before another.
+            order = positions or {entry.stop: 0 for entry in pieces.cargo}
+            loaded = LoadedContainer(pieces, containers[load.name], instance.rules, order)
             previous, found = load, list(_load_faults(loaded))
         faults += (replace(fault, container=number) for fault in found)
     return faults
@@ -98,12 +97,3 @@ def _quantity_faults(instance: Instance, plan: Plan) -> Iterator[Fault]:
             yield Fault("quantity", message)
         if loaded < cargo.min_quantity:
             yield Fault("min_quantity", f"{shown_cargo(cargo)} has {loaded} placed, and needs {cargo.min_quantity}")
-
-
-def _route_fault(instance: Instance, route: tuple[str | int, ...]) -> Fault | None:
-    stops = stop_order(instance)
-    if Counter(route) != Counter(stops):
-        return Fault("route", f"the route must visit each stop once, and the stops are {list(stops)}")
-    if route != stops and instance.distances is None:
-        return Fault("route", f"without distances, the route must be {list(stops)}")
-    return None

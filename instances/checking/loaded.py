@@ -1,7 +1,7 @@
 """Whether the pieces already aboard can be the beginning of a valid plan."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
@@ -14,6 +14,7 @@ from estiba.instances.lengths import TICKS_PER_UNIT, ticks
 from estiba.instances.measuring.intersections import at_least, boxes, intersections, point
 from estiba.instances.measuring.pieces import Pieces, X, Y, Z
 from estiba.instances.plan import Placement, Plan
+from estiba.instances.roads import has_roads
 from estiba.instances.rules import RULES, without_rules
 from estiba.instances.rules.access import lone_pieces_enter
 from estiba.instances.rules.fault import TOLERANCE
@@ -112,21 +113,43 @@ def _split_groups(instance: Instance) -> Iterator[str]:
 
 
 def _broken_rules(instance: Instance) -> Iterator[str]:
-    lifted, route = [name for name, rule in RULES.items() if rule.awaits_the_rest] + ["loaded"], stop_order(instance)
-    if instance.distances is not None:
-        # The route is still free, so any that unloads these pieces will do.
-        sorter: TopologicalSorter[Stop] = TopologicalSorter(dict.fromkeys(route, ()))
-        for first, second in sorted(stop_precedences(instance)):
-            sorter.add(second, first)
-        try:
-            route = tuple(sorter.static_order())
-        except CycleError as error:
-            yield f"lifo: on no route can it be unloaded, as the cargo for {_listed(error.args[1][1:])} shuts itself in"
-            lifted.append("lifo")
-    for fault in check(without_rules(instance, lifted), Plan(containers=instance.loaded, route=route)):
+    lifted = [name for name, rule in RULES.items() if rule.awaits_the_rest] + ["loaded"]
+    try:
+        plan = _routed(instance)
+    except InputError as error:
+        yield str(error)
+        plan, lifted = _routed(without_rules(instance, ["lifo"])), [*lifted, "lifo"]
+    # Another order of the stops may be in time where this one is not.
+    for fault in check(without_rules(instance, lifted).model_copy(update={"windows": None}), plan):
         # Quantities, counts and empty containers are judged here in other ways, as the plan is not finished.
         if fault.container is not None and fault.rule != "containers":
             yield f"{_called(instance, fault.container)}: {fault.rule}: {fault.message}"
+
+
+def _routed(instance: Instance) -> Plan:
+    """What is aboard, as a plan. Where the route is still free, any that unloads these pieces will do."""
+    if instance.goal != "distance":
+        stops = stop_order(instance)
+        route = _unloading_order(instance, stops, "") if has_roads(instance) else stops
+        return Plan(containers=instance.loaded, route=route)
+    tours, stop_of = [], {cargo.name: cargo.stop for cargo in instance.cargo if cargo.stop is not None}
+    for number, load in enumerate(instance.loaded):
+        alone = instance.model_copy(update={"loaded": (load,)})
+        stops = tuple(stop_of[piece.cargo] for piece in load.placements)
+        route = _unloading_order(alone, stops, f"{_called(instance, number)}: ")
+        tours.append(load.model_copy(update={"route": route}))
+    return Plan(containers=tuple(tours))
+
+
+def _unloading_order(instance: Instance, stops: Iterable[Stop], place: str) -> tuple[Stop, ...]:
+    sorter: TopologicalSorter[Stop] = TopologicalSorter(dict.fromkeys(stops, ()))
+    for first, second in sorted(stop_precedences(instance)):
+        sorter.add(second, first)
+    try:
+        return tuple(sorter.static_order())
+    except CycleError as error:
+        cause = f"the cargo for {_listed(error.args[1][1:])} shuts itself in"
+        raise InputError(f"{place}lifo: on no route can it be unloaded, as {cause}") from None
 
 
 def _listed(stops: list[Stop]) -> str:

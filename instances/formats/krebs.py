@@ -1,7 +1,8 @@
 """Corinna Krebs's labelled text format for routing with three-dimensional loading. A file holds one instance."""
 
-from collections import Counter
-from typing import Any
+from collections import Counter, defaultdict
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from estiba.instances.errors import InputError
 from estiba.instances.formats.lines import Lines
@@ -13,8 +14,21 @@ SUPPORT = 0.75  # as in Gendreau, Iori, Laporte and Martello (2006)
 DEMANDS = "DEMANDS PER CUSTOMER"
 
 
-def read_krebs(lines: Lines) -> list[dict[str, Any]]:
-    """The file's instance: each customer is a stop, and each item type of each customer is a cargo."""
+class _Place(NamedTuple):
+    x: float
+    y: float
+    pieces: float
+    opens: float
+    closes: float
+    service: float
+    mass: float
+
+
+def read_krebs(lines: Lines, *, as_tours: bool = False) -> list[dict[str, Any]]:
+    """The file's instance: each customer is a stop, and each item type of each customer is a cargo.
+
+    `as_tours` gives the routing problem, under the rules of its records. Otherwise it is a problem of loading alone.
+    """
     labels = _labelled(lines, until="VEHICLE") | _labelled(lines, until="CUSTOMERS")
 
     def figure(label: str) -> float:
@@ -23,6 +37,7 @@ def read_krebs(lines: Lines) -> list[dict[str, Any]]:
         except (KeyError, ValueError):
             raise InputError(f"{lines.origin}: the header needs {label}, followed by a number") from None
 
+    places = _places(lines) if as_tours else []
     while lines.words("ITEMS") != ["ITEMS"]:
         pass  # coordinates and time windows belong to the routing problem
     cargo = _demands(lines, _item_types(lines))
@@ -30,14 +45,55 @@ def read_krebs(lines: Lines) -> list[dict[str, Any]]:
     if pieces != figure("Number_of_Items"):
         raise InputError(f"{lines.origin}: Number_of_Items is {labels['Number_of_Items']}, but {pieces} are demanded")
     size = {side: figure(f"CargoSpace_{side.title()}") for side in SIDES}
+    truck = {"name": "truck", **size, "max_weight": figure("Mass_Capacity")}
+    instance = {
+        "name": labels.get("Name"),
+        "containers": [truck],
+        "cargo": cargo,
+        "stops": sorted({entry["stop"] for entry in cargo}),
+        "rules": {"support": SUPPORT},
+    }
+    if not as_tours:
+        return [instance]
+    instance |= {
+        "name": Path(lines.origin).stem,
+        "goal": "distance",
+        "containers": [truck | {"count": figure("Number_of_Vehicles")}],
+        "cargo": _deliveries(cargo, places, lines.origin),
+        "stops": [f"customer {number}" for number in range(1, len(places))],
+        "coordinates": [(place.x, place.y) for place in places],
+    }
+    if figure("TimeWindows"):
+        instance["windows"] = [(place.opens, place.closes) for place in places]
+        instance["service"] = [place.service for place in places]
+    return [instance]
+
+
+def _places(lines: Lines) -> list[_Place]:
+    """The depot, and then the customers."""
+    titles = ["i", "x", "y", "Demand", "ReadyTime", "DueDate", "ServiceTime", "DemandedMass"]
+    if lines.words("the titles of the customers' columns")[: len(titles)] != titles:
+        raise lines.error(f"expected the titles {' '.join(titles)}")
+    places: list[_Place] = []
+    while lines.ahead != ["ITEMS"]:
+        number, *figures = lines.numbers("a customer's figures or ITEMS", 8, 9)
+        if number != len(places):
+            raise lines.error(f"expected customer {len(places)}, found {shown(number)}")
+        places.append(_Place(*figures[: len(_Place._fields)]))
+    return places
+
+
+def _deliveries(cargo: list[dict[str, Any]], places: list[_Place], origin: str) -> list[dict[str, Any]]:
+    """The items' masses are rounded shares of their customer's, which is what the records count."""
+    masses: defaultdict[int, list[float]] = defaultdict(list)
+    for entry in cargo:
+        if not 0 < entry["stop"] < len(places):
+            raise InputError(f"{origin}: customer {entry['stop']} has a demand, but is not among the CUSTOMERS")
+        masses[entry["stop"]].append(entry["weight"] * entry["quantity"])
+    scales = {stop: places[stop].mass / (sum(shares) or 1) for stop, shares in masses.items()}
     return [
-        {
-            "name": labels.get("Name"),
-            "containers": [{"name": "truck", **size, "max_weight": figure("Mass_Capacity")}],
-            "cargo": cargo,
-            "stops": sorted({entry["stop"] for entry in cargo}),
-            "rules": {"support": SUPPORT},
-        }
+        entry | {"weight": entry["weight"] * scales[entry["stop"]], "stop": f"customer {entry['stop']}"}
+        for entry in cargo
     ]
 
 

@@ -54,6 +54,7 @@ def read(
     balance_width: float | None = None,
     clearance: float | None = None,
     apart: Apart | Sequence[Apart] | None = None,
+    split_stops: bool | None = None,
     loaded: Loaded | None = None,
     length_unit: str | None = None,
     weight_unit: str | None = None,
@@ -97,7 +98,7 @@ def read(
     if isinstance(source, Mapping | Instance):
         origin, document = "instance", dict(source)
     else:
-        origin, document = name_of(source), _chosen(source)
+        origin, document = name_of(source), _chosen(source, goal)
     if isinstance(document, ListFile):
         command = ["convert", as_argument(source), *standing.arguments()]
         document = document.read(choices, lambda found, tried: _equipped(found, origin, tried, standing)[0], command)
@@ -116,6 +117,7 @@ def read(
         balance_width=balance_width,
         clearance=clearance,
         apart=pairs or None,
+        split_stops=split_stops,
     )
     data |= {} if goal is None else {"goal": goal}
     data |= {} if loaded is None else {"loaded": loads_aboard(loaded)}
@@ -181,7 +183,7 @@ def _built_in_class(path: str) -> int | None:
     return int(match[1]) if match and not os.path.isfile(path) else None
 
 
-def _chosen(given: Source) -> dict[str, Any] | ListFile:
+def _chosen(given: Source, goal: str | None) -> dict[str, Any] | ListFile:
     """The plain data of the one instance that `source` names. A file whose own name ends in `:N` goes first."""
     source, is_path = name_of(given), isinstance(given, str | os.PathLike)
     numbered = _NUMBERED.fullmatch(source) if is_path and not os.path.exists(source) else None
@@ -190,7 +192,7 @@ def _chosen(given: Source) -> dict[str, Any] | ListFile:
         if not numbered:
             raise InputError(f"{source}: say which instance, as in {source}:1")
         return br.generate(group, number)
-    documents = _documents(path if numbered else given)
+    documents = _documents(path if numbered else given, goal)
     if not numbered and len(documents) > 1:
         example = os.fspath(given) if isinstance(given, str | os.PathLike) else "FILE"
         raise InputError(f"{path}: holds {len(documents)} instances; say which, as in {example}:1")
@@ -202,7 +204,7 @@ def _chosen(given: Source) -> dict[str, Any] | ListFile:
     return document
 
 
-def _documents(source: Source) -> list[Any]:
+def _documents(source: Source, goal: str | None = None) -> list[Any]:
     """Every instance in a file, as plain data. This is the one place that tells the formats apart."""
     path, content = name_of(source), read_bytes(source, MAX_INPUT_BYTES)
     suffix = Path(path).suffix.lower()
@@ -224,7 +226,7 @@ def _documents(source: Source) -> list[Any]:
     lines = Lines(text, path)
     first = lines.ahead
     if first[0] == "Name" and "CargoSpace_Length" in text:
-        return read_krebs(lines)
+        return read_krebs(lines, as_tours=goal == "distance")
     if len(first) in (1, 3) and all(word.isdecimal() for word in first):
         documents = read_thpack(lines) if len(first) == 1 else read_mpv(lines)
         return [{"name": f"{Path(path).stem}:{number}", **document} for number, document in enumerate(documents, 1)]

@@ -27,7 +27,7 @@ UNWRITTEN_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".parquet", ".pdf", ".ht
 def instance_json(instance: Instance) -> str:
     """The instance with its defaults filled in, one container, cargo or loaded piece a line."""
     data = instance.model_dump(exclude_none=True)
-    tables = ("containers", "cargo", "pallets", "distances")
+    tables = ("containers", "cargo", "pallets", "distances", "durations")
     members = {k: _rows(list(map(_compact, v)), 1) if k in tables else _compact(v) for k, v in data.items()}
     return _document(members | {"loaded": _loads_json(instance.loaded)} if instance.loaded else members)
 
@@ -42,7 +42,8 @@ def _loads_json(loads: Sequence[Load | PalletLoad]) -> str:
             for p in load.placements
         ]
         own_id = f'"id": {text(load.id)}, ' if isinstance(load, PalletLoad) else ""
-        return f'{{{own_id}"name": {text(load.name)}, "placements": {_rows(placements, 2)}}}'
+        route = f'"route": {_compact(load.route)}, ' if isinstance(load, Load) and load.route is not None else ""
+        return f'{{{own_id}"name": {text(load.name)}, {route}"placements": {_rows(placements, 2)}}}'
 
     return _rows([load_json(load) for load in loads], 1)
 

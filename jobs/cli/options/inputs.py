@@ -47,8 +47,9 @@ OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "goal": (
         "--goal",
         {
-            "type": click.Choice(["load", "length"]),
-            "help": "With 'length', also shorten the load in the last container.",
+            "type": click.Choice(["load", "length", "distance"]),
+            "help": "With 'length', also shorten the load in the last container. With 'distance', give each vehicle "
+            "a tour of its own, at the least cost.",
         },
     ),
     "support": (
@@ -83,6 +84,10 @@ OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
             "metavar": "A,B[:DISTANCE]",
             "help": "Keep two categories of cargo in different containers, or this far apart along one. May repeat.",
         },
+    ),
+    "split_stops": (
+        "--split-stops/--no-split-stops",
+        {"default": None, "help": "With the goal distance: whether several vehicles may visit one stop."},
     ),
     "loaded": (
         "--loaded",

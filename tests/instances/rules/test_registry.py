@@ -13,11 +13,12 @@ from estiba.solver.problem import Problem
 from estiba.solver.searches import check_search
 
 SIZE = {"name", "length", "width", "height"}
+ROADS = {"distances", "coordinates", "durations", "windows", "service", "distance_unit", "time_unit"}
 DESCRIBING_KEYS = {
-    "general": set(),
+    "general": {"split_stops"},
     "cargo": SIZE | {"quantity", "min_quantity", "weight", "value", "stop", "fragility", "deformation", "code"},
-    "container": SIZE | {"count", "cost"},
-    "instance": {"name", "length_unit", "weight_unit", "goal", "containers", "cargo", "stops", "distances", "rules"},
+    "container": SIZE | {"count", "cost", "cost_per_distance"},
+    "instance": {"name", "length_unit", "weight_unit", "goal", "containers", "cargo", "stops", "rules"} | ROADS,
 }
 
 

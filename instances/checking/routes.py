@@ -1,0 +1,96 @@
+"""Whether a plan's routes visit the stops as required, and in time."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from estiba.instances.clock import shown_time
+from estiba.instances.instance import Instance, stop_order
+from estiba.instances.measuring.pallets import pieces_aboard
+from estiba.instances.plan import Plan
+from estiba.instances.roads import Roads, has_roads
+from estiba.instances.rules.fault import FAULTS_PER_RULE, TOLERANCE, Fault
+from estiba.instances.validation import shown
+
+Stop = str | int
+Positions = Mapping[Stop | None, int]
+
+
+def judge_routes(instance: Instance, plan: Plan) -> tuple[list[Fault], Sequence[Positions | None]]:
+    """The faults of the routes, and each stop's place in the route of each container. None if it has no sound one."""
+    return _judge_tours(instance, plan) if instance.goal == "distance" else _judge_shared_route(instance, plan)
+
+
+def _positions(route: Sequence[Stop]) -> Positions:
+    return {stop: position for position, stop in enumerate((*route, None))}
+
+
+def _stops_aboard(instance: Instance, plan: Plan) -> list[list[Stop]]:
+    """For each container, the stops of its cargo, loose or on pallets."""
+    stops = {cargo.name: cargo.stop for cargo in instance.cargo if cargo.stop is not None}
+    return [list(dict.fromkeys(stops[name] for name in aboard if name in stops)) for aboard in pieces_aboard(plan)]
+
+
+def _judge_shared_route(instance: Instance, plan: Plan) -> tuple[list[Fault], list[Positions]]:
+    stops = stop_order(instance)
+    route, faults = plan.route or stops, []
+    if Counter(route) != Counter(stops):
+        faults.append(Fault("route", f"the route must visit each stop once, and the stops are {list(stops)}"))
+    elif route != stops and not has_roads(instance):
+        faults.append(Fault("route", f"without distances, the route must be {list(stops)}"))
+    route = stops if faults else route
+    if any(load.route is not None for load in plan.containers):
+        for number, (load, aboard) in enumerate(zip(plan.containers, _stops_aboard(instance, plan), strict=True)):
+            visited = {*aboard, *(load.route or ())}
+            if load.route is not None and list(load.route) != [stop for stop in route if stop in visited]:
+                message = "it has a route of its own that departs from the plan's; was it made with --goal distance?"
+                faults.append(Fault("route", message, container=number))
+    return faults, [_positions(route)] * len(plan.containers)
+
+
+def _judge_tours(instance: Instance, plan: Plan) -> tuple[list[Fault], list[Positions | None]]:
+    roads, faults = Roads(instance), list[Fault]()
+    positions: list[Positions | None] = []
+    for number, (load, aboard) in enumerate(zip(plan.containers, _stops_aboard(instance, plan), strict=True)):
+        found = [Fault("route", message) for message in _mismatches(load.route, aboard, roads)][:FAULTS_PER_RULE]
+        positions.append(None if found else _positions(load.route or ()))
+        faults += (replace(fault, container=number) for fault in found or _delays(instance, roads, load.route or ()))
+    return [*faults, *_split_stops(instance, plan)], positions
+
+
+def _mismatches(route: Sequence[Stop] | None, aboard: Sequence[Stop], roads: Roads) -> Iterator[str]:
+    if route is None:
+        yield "it has no 'route', which each container needs with the goal distance"
+        return
+    visits, served = Counter(route), set(aboard)
+    for stop, times in visits.items():
+        if stop not in roads.places:
+            yield f"the instance has no stop {shown(stop)}"
+        elif stop not in served:
+            yield f"its route visits stop {shown(stop)}, for which it has no cargo"
+        elif times > 1:
+            yield f"its route visits stop {shown(stop)} {times} times"
+    for stop in aboard:
+        if stop not in visits:
+            yield f"it has cargo for stop {shown(stop)}, which its route does not visit"
+
+
+def _delays(instance: Instance, roads: Roads, route: Sequence[Stop]) -> list[Fault]:
+    faults = []
+    for visit in roads.visits(route):
+        if visit.arrival > (closes := float(roads.windows[visit.place, 1])) * (1 + TOLERANCE):
+            arrival, until = (shown_time(time, instance.time_unit) for time in (visit.arrival, closes))
+            arrival = f"just after {until}" if arrival == until else f"at {arrival}"
+            where = f"reaches stop {shown(stop_order(instance)[visit.place - 1])}" if visit.place else "is back"
+            whose = "the stop" if visit.place else "the depot"
+            faults.append(Fault("windows", f"it {where} {arrival}, and {whose} closes at {until}"))
+    return faults[:FAULTS_PER_RULE]
+
+
+def _split_stops(instance: Instance, plan: Plan) -> Iterator[Fault]:
+    first: dict[Stop, int] = {}
+    for number, load in enumerate(() if instance.rules.split_stops else plan.containers):
+        for stop in dict.fromkeys(load.route or ()):
+            if (other := first.setdefault(stop, number)) != number:
+                message = f"container {other + 1} visits stop {shown(stop)} too, and a stop may have only one visit"
+                yield Fault("split_stops", message, container=number)
