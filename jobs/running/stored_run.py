@@ -11,6 +11,7 @@ from typing import Any
 from estiba.cluster.settings import Settings
 from estiba.instances.errors import InputError
 from estiba.instances.instance import Instance
+from estiba.instances.measuring.driving import driven_distance
 from estiba.jobs.result import Result
 from estiba.jobs.store.deferring import attached_files
 from estiba.jobs.store.documents import stored_instance, stored_plan
@@ -68,6 +69,7 @@ class StoredRun:
         """The result of a run that has finished."""
         stored = {one.name: self.row[one.name] for one in fields(Result) if one.name in self.row}
         plan = stored_plan(self.storage, self.run_id, self._json("plans"), self.instance)
+        stored["distance"] = driven_distance(self.instance, plan)  # older runs did not store it
         with parsing(self.storage, file_key("runs", self.run_id)):
             return Result(plan=plan, store=self.storage.uri, **stored)
 
