@@ -19,6 +19,11 @@ class Published(NamedTuple):
     places: int  # the decimal places to which its table rounds
 
 
+class KnownDistance(NamedTuple):
+    distance: float
+    faults: str = ""  # the rules that its solution breaks
+
+
 def verdict(fill: float, published: Sequence[Published]) -> Verdict:
     """The best known is beaten only if every figure is, each at its own rounding."""
     margin = min(round(fill, one.places) - one.figure for one in published)
@@ -54,12 +59,24 @@ def best_layers(path: Path) -> list[tuple[list[int], float]]:
     return [(list(map(int, sizes)), best) for sizes, best in rows]
 
 
+def best_distances(path: Path) -> dict[str, KnownDistance]:
+    """The columns `best_distance`, or else `distance_run1`, and `faults` if there is one, by the column `instance`."""
+    distances = _column(path, ("instance",), "best_distance") or _column(path, ("instance",), "distance_run1")
+    if not distances:
+        raise InputError(f"{path} has no column best_distance or distance_run1")
+    faults = {row["instance"]: row["faults"].strip() for row in _filled(path, "faults")}
+    return {name: KnownDistance(one.figure, faults.get(name, "")) for name, one in distances.items()}
+
+
+def _filled(path: Path, column: str) -> list[dict[str, str]]:
+    with path.open(newline="", encoding="utf-8-sig") as file:
+        return [row for row in csv.DictReader(file) if (row.get(column) or "").strip()]
+
+
 def _column(path: Path, keys: Sequence[str], column: str) -> dict[str, Published]:
     """Empty if the table lacks the column. Empty cells are left out."""
     try:
-        with path.open(newline="", encoding="utf-8-sig") as file:
-            rows = [row for row in csv.DictReader(file) if (row.get(column) or "").strip()]
-        figures = {":".join(row[key] for key in keys): Decimal(row[column]) for row in rows}
+        figures = {":".join(row[key] for key in keys): Decimal(row[column]) for row in _filled(path, column)}
         if not all(0 < float(figure) < math.inf for figure in figures.values()):
             raise InvalidOperation
     except OSError as error:

@@ -64,14 +64,21 @@ def _run_ours(instance: Instance, comparison: Comparison) -> Outcome:
     fills = [*sorted((fill for fill in curve if curve[fill] < reached), key=curve.__getitem__), result.fill]
     left = sum(entry.quantity for entry in result.plan.unplaced)
     containers = len(result.plan.containers)
-    return Outcome(result.run_id, containers, result.cost_lower_bound, left, [curve[fill] for fill in fills], fills)
+    seconds = [curve[fill] for fill in fills]
+    return Outcome(result.run_id, containers, result.cost_lower_bound, left, seconds, fills, result.distance)
+
+
+def _headline(instance: Instance, outcome: Outcome) -> str:
+    if instance.goal != "distance":
+        return f"{outcome.fill:.2f}%"
+    return f"{outcome.distance:,.2f}" + (f" with {outcome.pieces_left:,} left behind" if outcome.pieces_left else "")
 
 
 def run_comparison(chosen: InstanceSet, comparison: Comparison, tell: Callable[[str], None]) -> Outcomes:
     for peer in comparison.peers:
         require_peer(peer, comparison.peer_python)
         for entry in chosen.entries:
-            peer_input(entry.instance)
+            peer_input(peer, entry.instance)
     cache, cores = ResultCache(open_storage(comparison.store), comparison.fresh), {"cores": local_cores()}
     ours = json.dumps({"version": version("estiba"), **comparison.settings} | cores, sort_keys=True)
     outcomes: Outcomes = {solver: [] for solver in (OURS, *comparison.peers)}
@@ -82,8 +89,8 @@ def run_comparison(chosen: InstanceSet, comparison: Comparison, tell: Callable[[
             conditions = json.dumps({"peer": peer, "time": comparison.peer_time} | cores)
             run = partial(run_peer, peer, comparison.peer_python, instance, comparison.peer_time)
             outcomes[peer].append(cache.outcome(instance, conditions, run))
-        fills = ", ".join(f"{solver} {results[-1].fill:.2f}%" for solver, results in outcomes.items())
-        tell(f"{number}/{len(chosen.entries)} {instance.name or entry.group}: {fills}")
+        figures = ", ".join(f"{solver} {_headline(instance, results[-1])}" for solver, results in outcomes.items())
+        tell(f"{number}/{len(chosen.entries)} {instance.name or entry.group}: {figures}")
     return outcomes
 
 

@@ -1,5 +1,6 @@
 """Runs another solver: `peer_script.py PEER SECONDS` reads an instance and prints its containers and fill over time.
 
+A router prints its routes and its time instead.
 This file is run by the Python in which the peer is installed, so it imports nothing of estiba.
 """
 
@@ -54,6 +55,24 @@ def py3dbp(instance: dict[str, Any], seconds: float) -> Outcome:
     return len(used), [(time.monotonic() - began, 100 * volume / max(1, len(used) * prod(container["size"])))]
 
 
+def pyvrp(day: dict[str, Any], seconds: float) -> tuple[list[list[int]], float]:
+    """For PyVRP 0.14, with its default parameters and a van for each shop if need be."""
+    library, limits = import_module("pyvrp"), import_module("pyvrp.stop")
+    model = library.Model()
+    places = [model.add_location(x, y) for x, y in day["places"]]
+    model.add_depot(places[0])
+    model.add_vehicle_type(len(day["orders"]), capacity=day["capacity"])
+    for place, order in zip(places[1:], day["orders"], strict=True):
+        model.add_client(place, delivery=order)
+    for here, row in zip(places, day["distances"], strict=True):
+        for there, distance in zip(places, row, strict=True):
+            model.add_edge(here, there, distance)
+    result = model.solve(limits.MaxRuntime(seconds), seed=1, collect_stats=False, display=False)
+    if not result.is_feasible():
+        sys.exit("it found no routes that serve every shop within the capacity")
+    return [[visit.idx for visit in route if visit.is_client()] for route in result.best.routes()], result.runtime
+
+
 if __name__ == "__main__":
-    peer = {"packingsolver": packingsolver, "py3dbp": py3dbp}[sys.argv[1]]
+    peer = {"packingsolver": packingsolver, "py3dbp": py3dbp, "pyvrp": pyvrp}[sys.argv[1]]
     print(json.dumps(peer(json.load(sys.stdin), float(sys.argv[2]))))

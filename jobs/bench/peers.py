@@ -1,15 +1,19 @@
 """Other solvers, each run in a process of its own on the same cores."""
 
 import json
+import math
 import subprocess
 from pathlib import Path
 
 from estiba.instances.errors import InputError
-from estiba.instances.instance import SIDES, Instance, Rules, orientations
+from estiba.instances.instance import SIDES, Cargo, Container, Instance, Rules, orientations
 from estiba.instances.lengths import TICKS_PER_UNIT
+from estiba.instances.roads import Roads
 from estiba.jobs.bench.result_cache import Outcome
 
 SCRIPT = Path(__file__).with_name("peer_script.py")
+ROUTER = "pyvrp"
+USABLE_VOLUME = 0.8  # the share of a van that a router may fill, in place of packing it
 
 
 def require_peer(peer: str, python: str) -> None:
@@ -21,8 +25,32 @@ def require_peer(peer: str, python: str) -> None:
         raise InputError(f"{python} has no {peer}: `pip install {peer}` there, or name another with --peer-python")
 
 
-def peer_input(instance: Instance) -> str:
-    """Peers are given geometry alone, so an instance that asks for more is refused."""
+def peer_input(peer: str, instance: Instance) -> str:
+    return _routing_input(instance) if peer == ROUTER else _packing_input(instance)
+
+
+def _routing_input(day: Instance) -> str:
+    """A made-up day in whole numbers, as the router needs: litres, kilograms and tenths of a metre."""
+    van, roads = day.containers[0], Roads(day)
+    orders = [[0.0, 0.0] for _ in roads.places]
+    for cargo in day.cargo:
+        assert cargo.stop is not None
+        order = orders[roads.places[cargo.stop] - 1]
+        order[0] += cargo.quantity * _volume(cargo) / 1000
+        order[1] += cargo.quantity * cargo.weight
+    capacity = [round(USABLE_VOLUME * _volume(van) / 1000), van.max_weight and round(van.max_weight)]
+    return json.dumps(
+        {"capacity": capacity, "orders": [list(map(round, order)) for order in orders], "places": day.coordinates}
+        | {"distances": (roads.distances * 10_000).round().astype(int).tolist()}
+    )
+
+
+def _volume(box: Cargo | Container) -> float:
+    return box.length * box.width * box.height
+
+
+def _packing_input(instance: Instance) -> str:
+    """Packers are given geometry alone, so an instance that asks for more is refused."""
     container = instance.containers[0]
     keys = {key for entry in (container, *instance.cargo) for key in entry.model_dump(exclude_defaults=True)}
     extra = keys - {"name", *SIDES, "count", "quantity", "rotation", "vertical"}
@@ -43,8 +71,19 @@ def peer_input(instance: Instance) -> str:
 
 def run_peer(peer: str, python: str, instance: Instance, seconds: float) -> Outcome:
     command = [python, "-I", str(SCRIPT), peer, str(seconds)]
-    ended = subprocess.run(command, input=peer_input(instance), capture_output=True, text=True, check=False)
+    ended = subprocess.run(command, input=peer_input(peer, instance), capture_output=True, text=True, check=False)
     if ended.returncode:
         raise RuntimeError(f"{peer} failed on {instance.name}: {ended.stderr.strip()[-500:]}")
-    containers, curve = json.loads(ended.stdout.splitlines()[-1])
+    answer = json.loads(ended.stdout.splitlines()[-1])
+    if peer == ROUTER:
+        return _routed(instance, *answer)
+    containers, curve = answer
     return Outcome(peer, containers, None, None, [at for at, _ in curve], [fill for _, fill in curve])
+
+
+def _routed(day: Instance, routes: list[list[int]], seconds: float) -> Outcome:
+    """The routes number the stops from 0. They are measured as ours are, since the router's distances are rounded."""
+    roads, stops = Roads(day), day.stops or ()
+    distance = math.fsum(roads.length([stops[index] for index in route]) for route in routes)
+    fill = 100 * sum(one.quantity * _volume(one) for one in day.cargo) / (len(routes) * _volume(day.containers[0]))
+    return Outcome(ROUTER, len(routes), None, 0, [seconds], [fill], distance)

@@ -13,7 +13,8 @@ from estiba.jobs.store.tables import REAL, SCHEMA_VERSION, TEXT, WHOLE, encode_t
 
 SCHEMA = pa.schema(
     {"run_id": TEXT, "containers": WHOLE, "lower_bound": REAL, "pieces_left": WHOLE}
-    | {"seconds": pa.list_(REAL), "fills": pa.list_(REAL), "instance": TEXT, "conditions": TEXT},
+    | {"seconds": pa.list_(REAL), "fills": pa.list_(REAL), "instance": TEXT, "conditions": TEXT}
+    | {"distance": REAL},
     metadata={"estiba_schema_version": str(SCHEMA_VERSION)},
 )
 
@@ -26,6 +27,7 @@ class Outcome:
     pieces_left: int | None
     seconds: list[float]
     fills: list[float]  # the best fill at each time in `seconds`
+    distance: float | None = None
 
     @property
     def fill(self) -> float:
@@ -56,7 +58,9 @@ class ResultCache:
         )
         if not self._fresh and (stored := read_table(self._storage, key)) is not None:
             with parsing(self._storage, key):
-                return Outcome(**{name: stored[name][0].as_py() for name in Outcome.__dataclass_fields__})
+                # Rows that earlier versions stored have no distance.
+                names = Outcome.__dataclass_fields__.keys() - ({"distance"} - set(stored.column_names))
+                return Outcome(**{name: stored[name][0].as_py() for name in names})
         outcome = run()
         row = asdict(outcome) | {"instance": instance.name, "conditions": conditions}
         self._storage.write(key, encode_table(pa.Table.from_pylist([row], schema=SCHEMA)))

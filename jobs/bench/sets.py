@@ -11,11 +11,21 @@ from estiba.instances.errors import InputError
 from estiba.instances.instance import Instance
 from estiba.instances.reading.reader import count_instances, read
 from estiba.jobs.bench import generated, records
-from estiba.jobs.bench.best_known import Published, best_layers, best_values, published_fills
+from estiba.jobs.bench.best_known import (
+    KnownDistance,
+    Published,
+    best_distances,
+    best_layers,
+    best_values,
+    published_fills,
+)
+from estiba.jobs.bench.days import delivery_day
 from estiba.jobs.bench.shipments import read_shipment
 
 Item = TypeVar("Item")
 ISLAND_CLASSES = (4, 6, 8, 10, 12, 14)
+LAST_SMALL_CVRP = 19  # the records up to this instance come from an exact method, and the later ones from a heuristic
+LARGE_CVRP = range(19, 28)  # those with 50 customers or more
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,7 @@ class Entry:
     published: Sequence[Published] = ()  # the fills of this very instance, of which `record` is the best
     best_value: float | None = None
     known_pallets: int | None = None
+    known_distance: KnownDistance | None = None
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,7 @@ class InstanceSet:
     note: str = ""
     # For a set that measures stowage: the keywords of `solve` that it compares, by their label.
     stowage_settings: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
+    seconds: float | None = None  # for each run, where the set has a time of its own
 
 
 def _one_class(selection: Selection) -> None:
@@ -206,6 +218,57 @@ def _slack(selection: Selection) -> InstanceSet:
     return InstanceSet(entries, stowage_settings={"--no-stowage": {"stowage": False}, "--slack 3": {"slack": 3}})
 
 
+def _routing(selection: Selection, files: str, group: Callable[[int], str], seconds: float) -> InstanceSet:
+    """A folder of Krebs's files. An instance has the number that ends its name, as some sets skip numbers."""
+    _one_class(selection)
+    folder = _data(selection, f"the folder of {files} and best_known.csv")
+    if not folder.is_dir():
+        raise InputError(f"--data must name the folder of {files}; choose among them with --instances")
+    paths = {int(end[0]): path for path in _paths(folder, [".txt"]) if (end := re.search(r"\d+$", path.stem))}
+    if not paths:
+        raise InputError(f"{folder} holds none of {files}")
+    known, entries = best_distances(folder / "best_known.csv"), []
+    for number in selection.numbers or paths:
+        if number not in paths:
+            raise InputError(f"{folder} has no instance {number}; it has {', '.join(map(str, paths))}")
+        instance = read(paths[number], goal="distance", support=selection.support)
+        entries.append(Entry(group(number), instance, known_distance=known.get(paths[number].stem)))
+    return InstanceSet(entries, "record", seconds=seconds)
+
+
+def _cvrp(selection: Selection) -> InstanceSet:
+    def group(number: int) -> str:
+        return f"1 to {LAST_SMALL_CVRP}" if number <= LAST_SMALL_CVRP else f"from {LAST_SMALL_CVRP + 1}"
+
+    return _routing(selection, "3l_cvrp01.txt to 3l_cvrp27.txt", group, 60)
+
+
+def _vrptw(selection: Selection) -> InstanceSet:
+    return _routing(selection, "VRPTWP01.txt to VRPTWP27.txt", lambda _: "Zhang", 60)
+
+
+def _sd_css(selection: Selection) -> InstanceSet:
+    return _routing(selection, "SD-CSS1.txt to SD-CSS13.txt", lambda _: "SD-CSS", 120)
+
+
+def _tour_islands(selection: Selection) -> InstanceSet:
+    return InstanceSet(_cvrp(replace(selection, numbers=selection.numbers or LARGE_CVRP)).entries)
+
+
+def _days(selection: Selection) -> InstanceSet:
+    entries = [
+        Entry(f"{shops} shops", read(delivery_day(n, shops), support=selection.support))
+        for shops in selection.classes or (60,)
+        for n in selection.numbers or (1, 2, 3, 4, 5)
+    ]
+    return InstanceSet(entries, seconds=30)
+
+
+def _large_day(selection: Selection) -> InstanceSet:
+    chosen = _days(replace(selection, classes=selection.classes or (500,), numbers=selection.numbers or (1,)))
+    return replace(chosen, seconds=20)
+
+
 SETS: dict[str, Callable[[Selection], InstanceSet]] = {
     "br": _br,
     "ivancic": _ivancic,
@@ -220,6 +283,12 @@ SETS: dict[str, Callable[[Selection], InstanceSet]] = {
     "patterns": _patterns,
     "alonso": _alonso,
     "pallets": _pallets,
+    "3l-cvrp": _cvrp,
+    "3l-vrptw": _vrptw,
+    "sd-css": _sd_css,
+    "days": _days,
+    "large-day": _large_day,
+    "tour-islands": _tour_islands,
 }
 
 

@@ -44,14 +44,16 @@ class Curve:
 
 def paired(first: Sequence[float], second: Sequence[float]) -> tuple[float, float | None]:
     """The mean of the differences, and its standard error, which a single pair does not have."""
-    gaps = [one - other for one, other in zip(first, second, strict=True)]
+    return mean_and_error([one - other for one, other in zip(first, second, strict=True)])
+
+
+def mean_and_error(gaps: Sequence[float]) -> tuple[float, float | None]:
     return fmean(gaps), stdev(gaps) / sqrt(len(gaps)) if len(gaps) > 1 else None
 
 
 def run_islands(
     chosen: InstanceSet, comparison: Comparison, counts: Sequence[int], seeds: int, tell: Callable[[str], None]
-) -> list[Curve]:
-    """The fill's curve, and those of the containers, the cost and the value where the instances have them."""
+) -> Runs:
     runs: dict[tuple[int, bool], list[Row]] = {key: [] for key in product(sorted(counts), (True, False))}
     first_seed = comparison.settings["seed"]
     for seed, (count, migrates) in product(range(first_seed, first_seed + seeds), runs):
@@ -64,6 +66,11 @@ def run_islands(
         setup = replace(comparison, settings=settings if migrates else settings | {"topology": "none"})
         tell(f"seed {seed}, islands: {count}, {'with' if migrates else 'without'} migration")
         runs[count, migrates] += stored_runs(run_comparison(chosen, setup, tell)[OURS], setup)
+    return runs
+
+
+def curves_of(chosen: InstanceSet, runs: Runs) -> list[Curve]:
+    """The fill's curve, and those of the containers, the cost and the value where the instances have them."""
     instances = [entry.instance for entry in chosen.entries]
     applies = {
         "fill": True,

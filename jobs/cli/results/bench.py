@@ -26,7 +26,10 @@ EXPERIMENTS = [
 FOR_EXPERIMENTS = ("data", "time", "epochs", "sample", "seed", "store", "plots")
 FOR_TIMED_FILL = ("at", "peers", "peer_python", "peer_time")
 FOR_ISLANDS = ("counts", "seeds")
+PEERS = ("packingsolver", "py3dbp", "pyvrp")
 ISLAND_EPOCHS = 12
+ISLAND_COUNTS = (1, 2, 4, 16, 64)
+TOUR_ISLANDS = 16
 HELP = f"""Run a benchmark set, and print the result by class beside the published records.
 
 \b
@@ -44,6 +47,16 @@ Sets:
   patterns  most cartons of one size in a layer; --data names a table of sizes and best known counts
   alonso    a shipper's orders, on pallets in trailers; --data names their folder
   pallets   everyday orders for three stops on pallets, against plain containers of that size
+
+\b
+Sets of tours:
+  3l-cvrp       routes and loads (Gendreau et al.); --data names the folder of the files and best_known.csv
+  3l-vrptw      the same with time windows (Zhang et al.)
+  sd-css        the same for real loads (Ceschia et al.)
+  days          made-up delivery days of 60 shops, beside --peer pyvrp; --classes sets other sizes
+  large-day     the time and memory of a whole command on a made-up day of 500 shops
+  tour-islands  distance with migration and without, on 3l-cvrp 19 to 27 of --data
+
 The papers' experiments: {", ".join(EXPERIMENTS)}
 
 Runs are stored like any others. Giving the same command again goes on where it stopped.
@@ -53,6 +66,7 @@ Examples:
   estiba bench br --support 0 --time 3
   estiba bench br --support 0 --time 9 --at 1,3 --cores 1 --peer packingsolver
   estiba bench islands --counts 2,16 --seeds 3 --plots .
+  estiba bench days --peer pyvrp --peer-python other/bin/python
 """
 
 
@@ -84,7 +98,7 @@ def _moments(context: click.Context, option: click.Parameter, text: str | None) 
 @click.option("--instances", callback=_whole_numbers, metavar="LIST", help="Which of each class, such as 1-10.")
 @click.option("--sample", type=click.IntRange(1), help="At most this many instances of each class.")
 @click.option("--support", type=float, help="Override the set's support rule.")
-@click.option("--time", type=float, help="Seconds for each run.  [default: 10, or the experiment's own]")
+@click.option("--time", type=float, help="Seconds for each run.  [default: 10, or the set's own]")
 @click.option("--epochs", type=int, help=f"Counted work for each run, instead of time.  [for islands: {ISLAND_EPOCHS}]")
 @click.option("--at", callback=_moments, metavar="LIST", help="Also give the fill after these many seconds.")
 @click.option("--cores", type=click.IntRange(1), help="Keep every solver to this many cores.")
@@ -97,12 +111,10 @@ def _moments(context: click.Context, option: click.Parameter, text: str | None) 
 @click.option(
     "--counts",
     callback=_whole_numbers,
-    default="1,2,4,16,64",
-    show_default=True,
     metavar="LIST",
-    help="For islands: the counts of islands.",
+    help=f"For islands: their counts.  [default: {','.join(map(str, ISLAND_COUNTS))}; for tours {TOUR_ISLANDS}]",
 )
-@click.option("--peer", "peers", multiple=True, type=click.Choice(["packingsolver", "py3dbp"]), help="Run this too.")
+@click.option("--peer", "peers", multiple=True, type=click.Choice(PEERS), help="Run this too.")
 @click.option("--peer-python", metavar="PATH", help="The Python in which the peers are installed.")
 @click.option("--peer-time", type=click.FloatRange(0, min_open=True), help="Seconds for a peer.  [default: --time]")
 @click.option("--store", envvar="ESTIBA_STORE", metavar="URI", help="Where the runs go.")
@@ -140,23 +152,28 @@ def _compare(context: click.Context, name: str, options: dict[str, Any]) -> "lis
         comparison.set_cpu_affinity(options["cores"])
     from estiba.cluster.mix import local_cores
     from estiba.cluster.settings import DEFAULT_SECONDS, parse_parameters
-    from estiba.jobs.bench.measures import islands, pallets, stowage, values
+    from estiba.jobs.bench.measures import islands, pallets, stowage, tour_islands, tours, values, whole_command
+    from estiba.jobs.bench.peers import ROUTER
     from estiba.jobs.bench.sets import SETS, Selection, sampled
 
     if name not in SETS:
         raise InputError(f"unknown set {name!r}; choose from {', '.join([*SETS, *EXPERIMENTS])}")
-    if name == "islands":
-        _refuse(context, ("time", "islands", *FOR_TIMED_FILL), "the set islands, which counts work")
+    if ROUTER in options["peers"] and name != "days":
+        raise InputError(f"--peer {ROUTER} applies only to the set days")
+    if name in ("islands", "tour-islands"):
+        _refuse(context, ("time", "islands", *FOR_TIMED_FILL), f"the set {name}, which counts work")
         if options["topology"] == "none":
-            raise InputError("the set islands runs --topology none anyway; name the topology to set against it")
+            raise InputError(f"the set {name} runs --topology none anyway; name the topology to set against it")
         options["epochs"] = ISLAND_EPOCHS if options["epochs"] is None else options["epochs"]
     else:
-        _refuse(context, FOR_ISLANDS, "any set but islands")
+        _refuse(context, FOR_ISLANDS, "any set but islands and tour-islands")
     selection = Selection(options["data"], options["classes"], options["instances"], options["support"])
     chosen = sampled(SETS[name](selection), options["sample"])
     given = {key: options[key] for key in ("time", "epochs", "islands", "topology", "seed", "ray")}
     settings = {key: value for key, value in given.items() if value is not None}
-    seconds = options["time"] or DEFAULT_SECONDS
+    if chosen.seconds and options["epochs"] is None:
+        settings.setdefault("time", chosen.seconds)
+    seconds = options["time"] or chosen.seconds or DEFAULT_SECONDS
     setup = comparison.Comparison(
         settings | {"parameters": parse_parameters(options["parameters"])},
         options["store"],
@@ -177,9 +194,23 @@ def _compare(context: click.Context, name: str, options: dict[str, Any]) -> "lis
     if name in ("mohanty", "patterns"):
         _refuse(context, ("plots", *FOR_TIMED_FILL), "a set that measures value")
         return [values.compare_values(title, chosen, setup, tell)]
+    if name in ("3l-cvrp", "3l-vrptw", "sd-css"):
+        _refuse(context, ("plots", *FOR_TIMED_FILL), "a set that measures distance against records")
+        return [tours.compare_tours(title, chosen, setup, tell)]
+    if name == "days":
+        _refuse(context, ("data", "plots", "at"), "the set days")
+        return [tours.compare_tours(title, chosen, setup, tell)]
+    if name == "large-day":
+        _refuse(context, ("data", "plots", "ray", *FOR_TIMED_FILL), "the set large-day")
+        return [whole_command.measure_commands(title, chosen, setup, tell)]
+    if name == "tour-islands":
+        _refuse(context, ("plots",), "the set tour-islands")
+        runs = islands.run_islands(chosen, setup, options["counts"] or [TOUR_ISLANDS], options["seeds"], tell)
+        return [tour_islands.tabulate_migration(f"{name}, {limit} each, seeds: {options['seeds']}", chosen, runs)]
     if name == "islands":
         title = f"islands, {limit} each, seeds: {options['seeds']}"
-        curves = islands.run_islands(chosen, setup, options["counts"], options["seeds"], tell)
+        runs = islands.run_islands(chosen, setup, options["counts"] or ISLAND_COUNTS, options["seeds"], tell)
+        curves = islands.curves_of(chosen, runs)
         if options["plots"]:
             islands.plot_islands(curves, title, options["plots"] / "islands.png")
         return islands.tabulate_islands(title, chosen, curves)
