@@ -1,13 +1,16 @@
 """Checks of one part of an instance against another. Each raises ValueError, as pydantic's validators must."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
+from estiba.instances.limits import MAX_TOUR_STOPS
 from estiba.instances.validation import shown, suggestion
 
 if TYPE_CHECKING:
     from estiba.instances.instance import Instance
+
+TIMES = ("durations", "windows", "service")
 
 
 def require_unique(place: str, names: Iterable[str | int]) -> None:
@@ -38,15 +41,58 @@ def require_known_stops(instance: "Instance") -> None:
             raise ValueError(f"cargo {shown(name)}: its stop {shown(stop)} is not in 'stops'{advice}")
 
 
-def require_square_distances(instance: "Instance") -> None:
-    if instance.distances is None:
-        return
-    if not instance.stops:
-        raise ValueError("distances: 'stops' is required too, to say which row is which stop")
-    places = len(instance.stops) + 1
+def require_an_entry_for_each_place(instance: "Instance") -> None:
+    places = len(instance.stops or ()) + 1
     expected = f"expected {places}, for the depot and then each of the stops"
-    if len(instance.distances) != places:
-        raise ValueError(f"distances: there are {len(instance.distances)} rows; {expected}")
-    for number, row in enumerate(instance.distances, 1):
-        if len(row) != places:
-            raise ValueError(f"distances: row {number} has {len(row)} numbers; {expected}")
+    for key in ("distances", "durations", "coordinates", "windows", "service"):
+        if (entries := getattr(instance, key)) is None:
+            continue
+        is_matrix = key in ("distances", "durations")
+        one, many = ("row", "rows") if is_matrix else ("entry", "entries")
+        if not instance.stops:
+            raise ValueError(f"{key}: 'stops' is required too, to say which {one} is which stop")
+        if len(entries) != places:
+            raise ValueError(f"{key}: there are {len(entries)} {many}; {expected}")
+        for number, row in enumerate(entries if is_matrix else (), 1):
+            if len(row) != places:
+                whose = f"that is the row of {_place(instance, number - 1)}"
+                raise ValueError(f"{key}: row {number} has {len(row)} numbers; {expected}; {whose}")
+
+
+def require_sound_tours(instance: "Instance") -> None:
+    if instance.goal == "distance":
+        _require_places(instance)
+    elif key := next(_keys_of_tours(instance), None):
+        advice = 'set "goal": "distance", or take it out'
+        raise ValueError(f"{key}: counts only with the goal distance, and the goal is {instance.goal}; {advice}")
+    if (instance.goal == "distance" or instance.coordinates) and (count := len(instance.stops or ())) > MAX_TOUR_STOPS:
+        cause = "the goal distance" if instance.goal == "distance" else "coordinates"
+        raise ValueError(f"stops: there are {count:,}, and the limit with {cause} is {MAX_TOUR_STOPS:,}")
+    for place, (opens, closes) in enumerate(instance.windows or ()):
+        if opens > closes:
+            window = f"[{shown(opens)}, {shown(closes)}]"
+            raise ValueError(f"windows: that of {_place(instance, place)}, {window}, ends before it begins")
+
+
+def _require_places(instance: "Instance") -> None:
+    if instance.distances is None and instance.coordinates is None:
+        raise ValueError(
+            "goal: distance needs to know where the stops are; give 'stops' with 'distances' or 'coordinates', "
+            "or for a packing list a sheet called Stops or --stops FILE"
+        )
+    for cargo in instance.cargo:
+        if cargo.stop is None:
+            raise ValueError(f"cargo {shown(cargo.name)}: has no stop, which all cargo needs with the goal distance")
+
+
+def _keys_of_tours(instance: "Instance") -> Iterator[str]:
+    yield from (key for key in TIMES if getattr(instance, key) is not None)
+    if instance.rules.split_stops:
+        yield "split_stops"
+    for container in instance.containers:
+        if container.cost_per_distance is not None:
+            yield f"container {shown(container.name)}, cost_per_distance"
+
+
+def _place(instance: "Instance", place: int) -> str:
+    return f"stop {shown(instance.stops[place - 1])}" if place and instance.stops else "the depot"

@@ -5,12 +5,13 @@ from itertools import permutations
 from math import prod
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from estiba.instances.consistency import (
     require_all_or_none,
+    require_an_entry_for_each_place,
     require_known_stops,
-    require_square_distances,
+    require_sound_tours,
     require_unique,
 )
 from estiba.instances.lengths import TICKS_PER_UNIT, ticks, ticks_down, ticks_up
@@ -27,7 +28,7 @@ from estiba.instances.limits import (
 )
 from estiba.instances.pallet import Pallet
 from estiba.instances.plan import CheckedLoad
-from estiba.instances.units import LengthUnit, WeightUnit
+from estiba.instances.units import DistanceUnit, LengthUnit, WeightUnit
 from estiba.instances.validation import (
     ADDED,
     AddedFlag,
@@ -293,7 +294,7 @@ class Instance(Model):
     """The unit of every length."""
     weight_unit: WeightUnit | None = None
     """The unit of every weight. Default: kg."""
-    distance_unit: Annotated[Literal["km", "mi", "m"] | None, ADDED] = None
+    distance_unit: Annotated[DistanceUnit | None, ADDED] = None
     """Not a rule: the unit in which distances between stops are shown."""
     time_unit: Annotated[Literal["s", "min", "h"] | None, ADDED] = None
     """Not a rule: the unit of durations, windows and service. With it, times count from midnight and show as such."""
@@ -318,11 +319,20 @@ class Instance(Model):
     windows: Annotated[Annotated[tuple[tuple[Amount, Amount], ...], Field(fail_fast=True)] | None, ADDED] = None
     """With the goal distance: [from, until] for the arrival, at the depot and then the stops. A vehicle may wait."""
     service: Annotated[Annotated[tuple[Amount, ...], Field(fail_fast=True)] | None, ADDED] = None
-    """With the goal distance: the time spent at each place, the depot first."""
+    """With the goal distance: the time spent at each place. The depot comes first, and delays no vehicle."""
     rules: Rules = Rules()
     """Support, stacking, access and balance."""
     loaded: Annotated[tuple[CheckedLoad, ...], Field(max_length=MAX_ENTRIES, fail_fast=True), ADDED] = ()
     """Containers as in a plan, with the pieces already aboard. The plan's first containers begin with these."""
+
+    @field_validator("coordinates", "windows", mode="before")
+    @classmethod
+    def _pairs(cls, entries: Any, info: ValidationInfo) -> Any:
+        for number, entry in enumerate(entries if isinstance(entries, list | tuple) else (), 1):
+            if isinstance(entry, list | tuple) and len(entry) != 2:
+                form = "[x, y]" if info.field_name == "coordinates" else "[from, until]"
+                raise ValueError(f"entry {number} must be two numbers, {form}, and it has {len(entry)}")
+        return entries
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -332,7 +342,8 @@ class Instance(Model):
         require_all_or_none("containers", "cost", {container.name: container.cost for container in self.containers})
         require_all_or_none("cargo", "value", {cargo.name: cargo.value for cargo in self.cargo})
         require_known_stops(self)
-        require_square_distances(self)
+        require_an_entry_for_each_place(self)
+        require_sound_tours(self)
         if (aboard := sum(len(load.placements) for load in self.loaded)) > MAX_LOADED_PIECES:
             raise ValueError(f"loaded: there are {aboard:,} pieces, and the limit is {MAX_LOADED_PIECES:,}")
         if all(container.count == 0 for container in self.containers):

@@ -7,6 +7,7 @@ from typing import Literal
 from estiba.instances.lengths import TICKS_PER_UNIT
 
 LengthUnit = Literal["mm", "cm", "m", "in", "ft"]
+DistanceUnit = Literal["km", "mi", "m"]
 WeightUnit = Literal["g", "kg", "t", "lb"]
 
 MILLIMETRES = {
@@ -17,6 +18,7 @@ MILLIMETRES = {
     "ft": Fraction("304.8"),
 }
 GRAMS = {"g": Fraction(1), "kg": Fraction(1000), "t": Fraction(10**6), "lb": Fraction("453.59237")}
+KILOMETRES = {"km": 1.0, "mi": 1.609344, "m": 0.001}  # of distances between stops
 
 
 def convert(amount: float, unit: str, to: str) -> float:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from estiba.instances.errors import InputError
 from estiba.instances.formats.lines import Lines
-from estiba.instances.instance import SIDES
+from estiba.instances.instance import SIDES, named_sides
 from estiba.instances.limits import MAX_ENTRIES
 from estiba.instances.validation import shown
 
@@ -44,9 +44,9 @@ def read_krebs(lines: Lines, *, as_tours: bool = False) -> list[dict[str, Any]]:
     pieces = sum(entry["quantity"] for entry in cargo)
     if pieces != figure("Number_of_Items"):
         raise InputError(f"{lines.origin}: Number_of_Items is {labels['Number_of_Items']}, but {pieces} are demanded")
-    size = {side: figure(f"CargoSpace_{side.title()}") for side in SIDES}
+    size = named_sides(figure(f"CargoSpace_{side.title()}") for side in SIDES)
     truck = {"name": "truck", **size, "max_weight": figure("Mass_Capacity")}
-    instance = {
+    instance: dict[str, Any] = {
         "name": labels.get("Name"),
         "containers": [truck],
         "cargo": cargo,

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from estiba.instances.errors import InputError
 from estiba.instances.packing_lists.attempt import read_table
 from estiba.instances.packing_lists.choices import Choices
+from estiba.instances.packing_lists.delivery import DeliverySheets, split_off_delivery
 from estiba.instances.packing_lists.headers.columns import all_columns, with_roles
 from estiba.instances.packing_lists.headers.header import Header, find_header
 from estiba.instances.packing_lists.questions.asking import read_or_ask
@@ -36,6 +37,7 @@ class PackingList(NamedTuple):
     summary: str
     setup: SetupSheets  # the workbook's sheets of equipment and of rules
     answers: dict[str, Any]  # those with which it was read, to be saved
+    delivery: DeliverySheets = DeliverySheets()  # the workbook's sheets of stops and of matrices
 
 
 # Gives the list's data with its containers and pallets.
@@ -59,23 +61,25 @@ class ListFile:
         self._content, self._path, self._otherwise = content, path, otherwise
         self._sheets = cache(self._read_sheets)
 
-    def read(self, choices: Choices, equip: Equip, command: Sequence[str]) -> PackingList:
+    def read(self, choices: Choices, equip: Equip, command: Sequence[str], has_places: bool = False) -> PackingList:
         """Read the list, or raise one error with every question and every bad row.
 
         `equip` is tried on the list's units, so that a missing container or unit is among the questions. The error
-        ends in `command`, followed by the choices and the likeliest answers.
+        ends in `command`, followed by the choices and the likeliest answers. `has_places` says that other files give
+        the places of the stops.
         """
         try:
-            return read_or_ask(lambda *state: self._attempt(equip, *state), choices, self._path, command)
+            return read_or_ask(lambda *state: self._attempt(equip, has_places, *state), choices, self._path, command)
         except NoTableError as error:
             raise self._otherwise or error from None
 
-    def _attempt(self, equip: Equip, given: Choices, found: Findings) -> PackingList | None:
+    def _attempt(self, equip: Equip, has_places: bool, given: Choices, found: Findings) -> PackingList | None:
         path, encoding = self._path, chosen_encoding(given, self._content)
         sheets = self._sheets(encoding)
         if given.sheet is not None and not self._content.startswith((ZIP_MARK, XLS_MARK)):
             raise InputError(f"{path}: is not a workbook, so --sheet does not apply")
         wanted = chosen_sheet(given, sheets)
+        sheets, delivery = split_off_delivery(sheets, wanted, has_places)
         sheets, setup = split_off_setup(sheets, wanted)
         sheet, header = _list_among(sheets, path, wanted)
         origin = path if len(sheets) == 1 else f"{path}, sheet {shown(sheet.name)}"
@@ -83,6 +87,7 @@ class ListFile:
         columns = all_columns(header.columns, below, origin)
         choices, notes = with_saved_columns(given, columns)
         table = Table(origin, with_roles(columns, choices.columns, origin), below, choices, found, sheet.separator)
+        table.has_free_route = has_places or any(delivery)
         for note in notes:
             table.note(note)
         reading = read_table(table, sheet, header, lambda units: equip(PackingList(units, "", setup, {}), choices))
@@ -92,7 +97,7 @@ class ListFile:
         data |= {"length_unit": reading.length_unit, "weight_unit": reading.weight_unit}
         data |= {"rules": {"apart": reading.apart}} if reading.apart else {}
         line = summary(table, reading, sheet.rows[: header.start], sheet, sheets)
-        return PackingList(data, line, setup, answers_of(table, sheet, columns, encoding))
+        return PackingList(data, line, setup, answers_of(table, sheet, columns, encoding), delivery)
 
     def _read_sheets(self, encoding: str | None) -> list[Sheet]:
         """The content decides the format, as exporters often name a text file .xls."""

@@ -9,7 +9,13 @@ from estiba.instances.packing_lists.body import sort_rows
 from estiba.instances.packing_lists.cargo.amounts import Scale
 from estiba.instances.packing_lists.cargo.groups import read_apart, read_categories, read_together
 from estiba.instances.packing_lists.cargo.handling import Handling
-from estiba.instances.packing_lists.cargo.labels import read_codes, read_names, read_stops, read_values
+from estiba.instances.packing_lists.cargo.labels import (
+    read_codes,
+    read_names,
+    read_stops,
+    read_values,
+    settle_stop_column,
+)
 from estiba.instances.packing_lists.cargo.loose import read_loose
 from estiba.instances.packing_lists.cargo.lots import Lot, count_lots
 from estiba.instances.packing_lists.cargo.sizes import compare_volumes, read_sizes, require_sizes, size_columns
@@ -46,6 +52,7 @@ def read_table(
     table.cargo_rows = body.cargo
     if not body.cargo:
         return None
+    settle_stop_column(table)
     settle_identifiers(table, body.cargo)
     settle_rules(table, body.cargo)
     if table.found.has_questions:  # the rows need not be read until these are answered

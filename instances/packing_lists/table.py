@@ -32,6 +32,7 @@ class Table:
         self.rows = rows  # all rows below the header
         self.cargo_rows = rows  # those of cargo, once they are told from totals and notes
         self.choices = choices
+        self.has_free_route = False  # whether the places of the stops are known, so that the solver orders them
         self.found = found or Findings()
         self._separator = separator
         self.used: set[int] = set()

@@ -5,6 +5,7 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from estiba.instances.driving import Driving
 from estiba.instances.limits import MAX_ENTRIES
 from estiba.instances.pallet_presets import PALLET_PRESETS
 from estiba.instances.presets import PRESETS
@@ -142,23 +143,72 @@ RULES = Table(
         }.items()
     ],
 )
+TOUR_CARGO = CARGO._replace(
+    advice="Replace the two examples. Each row needs the three sizes and a stop.",
+    columns={**CARGO.columns, "Stop": "Where it is unloaded, by its name on the sheet Stops."},
+    rows=[
+        ("Example: kettles", 24, 62, 53, 40.5, 11.2, "yes", "upright", 80, "no", 0, "Example: corner shop"),
+        ("Example: glass shelves", 2, 120, 40, 30, 24, "no", "fixed", "", "yes", 0, "Example: market hall"),
+    ],
+)
+VEHICLES = Table(
+    "Vehicles",
+    "Replace the examples. Each row needs a preset or the three sizes. Each vehicle drives one tour.",
+    {
+        **{heading: EQUIPMENT.columns[heading] for heading in ("Name", "Preset", "Count")},
+        "Fixed cost": "The price of sending one out, however far it drives. Give it for all rows or for none.",
+        "Cost per km": "The price of each km that it drives. Blank means 1. The heading may say Cost per mile.",
+        **dict(list(EQUIPMENT.columns.items())[4:]),
+    },
+    [("Example: hired van", "van", "", 150, 0.45), ("Example: own van", "", 2, 90, 0.4, 430, 178, 194, 1200)],
+)
+STOPS = Table(
+    "Stops",
+    "A row for the depot, and one for each stop. For true roads, add sheets called Distances (km) and Driving times "
+    "(min), with these names along the top and down the side.",
+    {
+        "Name": "As in the cargo's column Stop. The row called Depot is where every tour starts and ends.",
+        "Latitude": "In degrees, such as 52.6369. South is negative.",
+        "Longitude": "In degrees, such as -1.1398. West is negative.",
+        "Opens": "The earliest arrival, such as 08:30; a vehicle that is early waits. Vehicles leave when the depot "
+        "opens.",
+        "Closes": "The latest arrival. Blank means no limit. Vehicles are back before the depot closes.",
+        "Service (min)": "The time spent there. At the depot, it puts off the start.",
+    },
+    [
+        ("Depot", 52.6021, -1.1893, "07:00", "18:00"),
+        ("Example: corner shop", 52.6369, -1.1398, "08:00", "12:00", 15),
+        ("Example: market hall", 52.6702, -1.0951, "", "", 10),
+    ],
+)
+TOUR_RULES = RULES._replace(
+    rows=[
+        *(row for row in RULES.rows if row[0] != "Goal"),
+        ("Split stops", "", "", "", "With yes, several vehicles may visit one stop. Default: no."),
+        ("Detour factor", "", "", "", f"Roads are this many times the straight line. Default: {Driving().detour:g}."),
+        ("Speed (km/h)", "", "", "", f"The average, where no driving times are given. Default: {Driving().speed:g}."),
+    ]
+)
 CHOICES = {
     **dict.fromkeys(("Stackable", "Fragile", "Floor only", "Loose"), YES_OR_NO),
     "Rotation": ["upright", "any", "fixed"],
 }
 
 
-def template_csv(only_equipment: bool = False) -> bytes:
-    table, text = EQUIPMENT if only_equipment else CARGO, io.StringIO()
+def template_csv(only_equipment: bool = False, for_tours: bool = False) -> bytes:
+    order, equipment = (STOPS, VEHICLES) if for_tours else (CARGO, EQUIPMENT)
+    table, text = equipment if only_equipment else order, io.StringIO()
     rows = [[*row, *[""] * (len(table.columns) - len(row))] for row in table.rows]
     csv.writer(text).writerows([table.columns, *rows])
     return text.getvalue().encode("utf-8-sig")
 
 
-def template_xlsx(only_equipment: bool = False) -> bytes:
+def template_xlsx(only_equipment: bool = False, for_tours: bool = False) -> bytes:
     from xlsxwriter import Workbook  # slow to import
 
-    tables, content = [*[CARGO] * (not only_equipment), EQUIPMENT, PALLETS, RULES], io.BytesIO()
+    order = [] if only_equipment else [TOUR_CARGO, STOPS] if for_tours else [CARGO]
+    tables = [*order, VEHICLES, PALLETS, TOUR_RULES] if for_tours else [*order, EQUIPMENT, PALLETS, RULES]
+    content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         heading = book.add_format({"bold": True, "bg_color": "#DDE6F0", "bottom": 1, "text_wrap": True})
         for table in tables:

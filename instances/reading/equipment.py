@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from estiba.instances.container_units import Entry, Units, in_units
+from estiba.instances.driving import Driving
 from estiba.instances.errors import InputError
 from estiba.instances.files.access import Source, read_bytes
 from estiba.instances.files.streams import name_of
@@ -26,7 +27,7 @@ from estiba.instances.pallet import Pallet
 from estiba.instances.pallet_presets import pallet_in_units
 from estiba.instances.reading.fleet import chosen_container
 from estiba.instances.reading.pallets import chosen_pallet
-from estiba.instances.units import LengthUnit, WeightUnit, convert
+from estiba.instances.units import KILOMETRES, DistanceUnit, LengthUnit, WeightUnit, convert
 from estiba.instances.validation import Model, Text, shown, validated
 
 
@@ -39,6 +40,16 @@ class Setup:
     rules: dict[str, Any] = field(default_factory=dict)  # only those that are set, and perhaps the goal
     lines: list[str] = field(default_factory=list)  # what was read, to tell the user
     pallets: list[Entry] = field(default_factory=list)
+    driving: dict[str, float] = field(default_factory=dict)  # the keys of `Driving` that are set
+    distance_unit: str | None = "km"  # of the containers' cost_per_distance; None if it is the instance's
+
+    def containers_per(self, unit: object) -> list[Entry]:
+        """The containers, with their costs for each of this unit of distance."""
+        key = "cost_per_distance"
+        if not isinstance(unit, str) or unit not in KILOMETRES or self.distance_unit in (None, unit):
+            return self.containers
+        scale = KILOMETRES[unit] / KILOMETRES[self.distance_unit or unit]
+        return [one | {key: float(f"{one[key] * scale:.10g}")} if key in one else one for one in self.containers]
 
 
 class _Units(Model):
@@ -48,6 +59,7 @@ class _Units(Model):
 
 class _EquipmentFile(_Units):
     name: Text | None = None
+    distance_unit: DistanceUnit | None = None
     containers: Annotated[tuple[Container, ...], Field(max_length=MAX_ENTRIES, fail_fast=True)] = ()
     pallets: Annotated[tuple[Pallet, ...], Field(max_length=MAX_PALLET_TYPES, fail_fast=True)] = ()
     rules: Rules = Rules()
@@ -74,6 +86,7 @@ def read_sheets(sheets: SetupSheets, path: str, units: Units, decimal: str | Non
         errors.append(str(error))
     try:
         setup.rules, lines = rules_in(sheets.rules, path, units, decimal)
+        setup.driving = {key: setup.rules.pop(key) for key in Driving.model_fields if key in setup.rules}
         setup.lines += lines
     except InputError as error:
         errors.append(str(error))
@@ -98,7 +111,7 @@ def read_equipment_file(
         sheets = [_text_table(content, path, encoding)]
     found = setup_in_own_file(sheets)
     setup = read_sheets(found, path, units, decimal)
-    if not (setup.containers or setup.pallets or setup.rules):
+    if not (setup.containers or setup.pallets or setup.rules or setup.driving):
         raise InputError(
             f"{path}: holds no equipment; expected a header such as Name, Length, Width, Height, Count, Cost, Payload, "
             "and a row for each vehicle; `estiba template --equipment` writes one"
@@ -147,7 +160,7 @@ def _from_json(data: Any, origin: str, to: Units) -> Setup:
     if units != to:
         containers = [in_units(entry, units, to) for entry in containers]
         pallets = [pallet_in_units(entry, units, to) for entry in pallets]
-    return Setup(origin, containers, _rules(file.rules, units, to), [f"{line}."], pallets)
+    return Setup(origin, containers, _rules(file.rules, units, to), [f"{line}."], pallets, {}, file.distance_unit)
 
 
 def _only(data: Any, model: type[Model]) -> Any:

@@ -11,6 +11,7 @@ from estiba.instances.units import GRAMS, convert_down
 from estiba.instances.validation import shown, suggestion, validated
 
 KEYS = {"cost": "cost", "payload": "max_weight", "max_weight": "max_weight", "count": "count", "name": "name"}
+KEYS |= {"cost_per_distance": "cost_per_distance"}
 NAMES_LISTED = 12
 _BEFORE_A_KEY = re.compile(r"[,:] *(?=[\w-]{1,30} ?=)")
 AMOUNT = re.compile(r"([0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20}) ?([a-z]*)")
@@ -97,5 +98,7 @@ def _value(key: str, text: str, units: Units) -> str | float:
         return float(amount[1])
     if amount and key == "max_weight" and amount[2] in GRAMS:
         return convert_down(float(amount[1]), amount[2], units.weight)
-    example = "cost must be a number such as 1900.50" if key == "cost" else "payload must be such as 24000 or 24t"
+    example = (
+        f"{key} must be a number such as 1900.50" if key != "max_weight" else "payload must be such as 24000 or 24t"
+    )
     raise InputError(f"the {example}, not {shown(text)}")

@@ -23,10 +23,14 @@ from estiba.instances.instance import Container, Instance
 from estiba.instances.limits import MAX_INPUT_BYTES, MAX_JSON_OBJECTS
 from estiba.instances.packing_lists import ListFile, PackingList, is_packing_list
 from estiba.instances.packing_lists.choices import Choices, ColumnChoices, column_choices
+from estiba.instances.packing_lists.delivery import DeliverySheets
 from estiba.instances.packing_lists.questions.finding import Option
 from estiba.instances.packing_lists.questions.saved import with_saved, write_answers
 from estiba.instances.pallet import Pallet
+from estiba.instances.reading.delivery import driving_options, with_delivery
+from estiba.instances.reading.delivery_files import DeliveryFiles
 from estiba.instances.reading.equipment import Setup
+from estiba.instances.reading.goals import assumed_rates, keys_of_tours, suited_to_its_goal
 from estiba.instances.reading.loaded import Loaded, loads_aboard
 from estiba.instances.reading.overrides import units_of, with_containers, with_rules, with_units
 from estiba.instances.reading.pallets import with_pallets
@@ -45,6 +49,11 @@ def read(
     containers: str | Container | Sequence[str | Container] | None = None,
     pallets: str | Pallet | Sequence[str | Pallet] | None = None,
     equipment: Source | Mapping[str, Any] | None = None,
+    stops: Source | None = None,
+    distances: Source | None = None,
+    durations: Source | None = None,
+    detour: float | None = None,
+    speed: float | None = None,
     goal: str | None = None,
     support: float | None = None,
     no_heavier_on_lighter: bool | None = None,
@@ -79,6 +88,11 @@ def read(
     `"120x80x150:20,overhang=2"`; `"none"` loads without any. `loaded` is a plan whose pieces are aboard: a `Plan` or
     its file; or `"FILE:N"` or `(plan, N)` for its first N pieces.
 
+    `stops` is a table of the depot and the stops, with their positions and hours. `distances` and `durations` are
+    matrices from a router, as tables or as OSRM's JSON; `"FILE:km"` gives a unit that the file lacks. Any of the three,
+    or such a sheet in the workbook, makes the goal distance unless one is set. Without a matrix, a road is `detour`
+    times as long as the great circle (1.3), and is driven at `speed` km/h (40).
+
     `columns`, such as `{"quantity": "CTNS"}`, `sheet`, `decimal` (`"point"` or `"comma"`) and `encoding` settle a
     packing list that is ambiguous; the error that asks about one has the likeliest keywords as its `options`.
     `save_answers` is a file in which to keep these answers, and `answers` is such a file to use.
@@ -93,18 +107,30 @@ def read(
     choices = Choices(column_choices(columns), sheet, decimal, encoding, length_unit, weight_unit)
     decks = [pallets] if isinstance(pallets, str | Pallet) else pallets or []
     choices = with_saved(replace(choices, containers=tuple(chosen), pallets=tuple(decks)), answers)
-    standing = StandingSetup(equipment)
+    standing, files = StandingSetup(equipment), DeliveryFiles(stops, distances, durations)
+    driving = driving_options(detour=detour, speed=speed)
     document: dict[str, Any] | ListFile | PackingList
     if isinstance(source, Mapping | Instance):
         origin, document = "instance", dict(source)
     else:
         origin, document = name_of(source), _chosen(source, goal)
     if isinstance(document, ListFile):
-        command = ["convert", as_argument(source), *standing.arguments()]
-        document = document.read(choices, lambda found, tried: _equipped(found, origin, tried, standing)[0], command)
+        command = ["convert", as_argument(source), *standing.arguments(), *files.arguments()]
+        document = document.read(
+            choices, lambda found, tried: _equipped(found, origin, tried, standing)[0], command, files.are_given
+        )
     elif save_answers is not None:
         raise InputError(f"{origin}: is not a packing list, so --save-answers does not apply")
-    data, lines = _equipped(document, origin, choices, standing)
+    if not isinstance(document, PackingList):
+        has_tables = standing.is_given or files.are_given
+        (replace(choices, decimal=None, encoding=None) if has_tables else choices).require_none(origin)
+    data, lines, usual_driving = _equipped(document, origin, choices, standing)
+    data |= {} if goal is None else {"goal": goal}
+    sheets = document.delivery if isinstance(document, PackingList) else DeliverySheets()
+    data = with_delivery(data, origin, sheets, files, choices, usual_driving, driving, lines)
+    # An instance that contradicts its own goal is left for validation to refuse.
+    if goal is not None or isinstance(document, PackingList) or not keys_of_tours(document):
+        data = suited_to_its_goal(data, lines)
     if pairs := as_the_cargo_spells(separations(apart or ()), data.get("cargo")):
         lines += dropped_pairs(data, pairs, origin)
     data = with_rules(
@@ -119,7 +145,6 @@ def read(
         apart=pairs or None,
         split_stops=split_stops,
     )
-    data |= {} if goal is None else {"goal": goal}
     data |= {} if loaded is None else {"loaded": loads_aboard(loaded)}
     instance = validated(Instance, data, origin)
     if instance.loaded:
@@ -134,7 +159,7 @@ def read(
         lines.append(
             f"The answers are saved; for the supplier's next list, say {Option('--answers', os.fspath(save_answers))}"
         )
-    for line in filter(None, (*lines, idle_categories(instance))):
+    for line in filter(None, (*lines, idle_categories(instance), assumed_rates(instance))):
         (notify or logging.getLogger("estiba").warning)(line)
     return instance
 
@@ -144,12 +169,11 @@ def _equipped(
     origin: str,
     choices: Choices,
     equipment: StandingSetup,
-) -> tuple[dict[str, Any], list[str]]:
-    """The input with its containers, its pallets and the rules of its sheets, and the lines that say what was read."""
+) -> tuple[dict[str, Any], list[str], dict[str, float]]:
+    """The input with its containers, pallets and rules; the lines that say what was read; and any speed and detour."""
     if isinstance(document, PackingList):
         data, encoding = document.data, None
     else:
-        (choices if not equipment.is_given else replace(choices, decimal=None, encoding=None)).require_none(origin)
         data = with_units(document, origin, length_unit=choices.length_unit, weight_unit=choices.weight_unit)
         encoding = choices.encoding
     units, own, chosen = units_of(data), Setup(), choices.containers
@@ -163,10 +187,11 @@ def _equipped(
                 "or your own vehicles on a sheet called Equipment or with --equipment FILE"
             )
     fleet = standing if standing.containers else own
-    data = with_containers(data, chosen, fleet.containers, fleet.origin)
+    distance_unit = "km" if isinstance(document, PackingList) else data.get("distance_unit")
+    data = with_containers(data, chosen, fleet.containers_per(distance_unit), fleet.origin)
     data = with_pallets(data, choices.pallets, standing.pallets or own.pallets)
     data = with_default_rules(with_default_rules(data, own, origin), standing, origin)
-    return data, own.lines + standing.lines
+    return data, own.lines + standing.lines, standing.driving | own.driving
 
 
 def count_instances(source: FilePath) -> int:

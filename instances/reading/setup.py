@@ -43,7 +43,7 @@ def workbook_setup(
     except InputError as error:
         setup.lines.append(f"Warning: --container is taken as given, as the equipment cannot be read: {error}")
         return setup
-    return Setup(path, fleet.containers, setup.rules, fleet.lines + setup.lines, setup.pallets)
+    return Setup(path, fleet.containers, setup.rules, fleet.lines + setup.lines, setup.pallets, setup.driving)
 
 
 def _replaced(sheets: Sequence[Sheet], path: str) -> list[str]:

@@ -7,10 +7,12 @@ from estiba.instances.limits import MAX_NAME_LENGTH
 from estiba.instances.packing_lists.cargo.lots import Lot, whole_number
 from estiba.instances.packing_lists.figures import figure
 from estiba.instances.packing_lists.headers.header import Column
+from estiba.instances.packing_lists.headers.headings import Meaning
 from estiba.instances.packing_lists.headers.vocabulary import squeezed
 from estiba.instances.packing_lists.questions.finding import Finding
 from estiba.instances.packing_lists.roles.candidates import likely_name
 from estiba.instances.packing_lists.roles.cells import GRADES
+from estiba.instances.packing_lists.setup.vocabulary import words_of
 from estiba.instances.packing_lists.sheets.sheet import Row, is_failed, text
 from estiba.instances.packing_lists.table import Table
 from estiba.instances.validation import shown
@@ -64,6 +66,18 @@ def read_codes(table: Table, lots: list[Lot], column: Column | None) -> None:
     table.note(f"article numbers from {shown(column.heading)}{advice}")
 
 
+def settle_stop_column(table: Table) -> None:
+    """Where the places of the stops are given, a heading such as Shop or Delivery stop leaves no doubt."""
+    if not table.has_free_route or table.all("stop") or table.choices.names("stop"):
+        return
+    for column in table.filled:
+        words = words_of(column.heading, "stops")
+        is_free = column.meaning.role is None and not column.chosen
+        if is_free and not words.unknown and words.meanings in (("name",), ("place",)):
+            table.recast(column, Meaning("stop"), is_settled=True)
+            return
+
+
 def read_stops(table: Table, lots: list[Lot]) -> None:
     if not table.all("stop") or (column := table.one("stop")) is None:
         return
@@ -85,11 +99,13 @@ def read_stops(table: Table, lots: list[Lot]) -> None:
             for lot in lots:
                 if "stop" in lot.entry:
                     lot.entry["stop"] = int(numbers[lot.entry["stop"]])
-    if stops:
+    if stops and table.has_free_route:
+        table.note(f"stops from {shown(column.heading)}")
+    elif stops:
         order = ", ".join([stop[:40] for stop in stops[:STOPS_LISTED]] + ["..."] * (len(stops) > STOPS_LISTED))
         table.note(f"stops from {shown(column.heading)}, unloaded in the order {order}")
-        if without := [lot.rows[0] for lot in lots if "stop" not in lot.entry]:
-            table.note("no stop in {rows}, so that cargo stays aboard to the end", without)
+    if stops and (without := [lot.rows[0] for lot in lots if "stop" not in lot.entry]):
+        table.note("no stop in {rows}, so that cargo stays aboard to the end", without)
 
 
 def read_values(table: Table, lots: list[Lot]) -> None:

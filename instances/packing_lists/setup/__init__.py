@@ -36,15 +36,15 @@ def split_off_setup(sheets: list[Sheet], wanted: str | None) -> tuple[list[Sheet
     chosen = [] if wanted is None else named or [sheet for n, sheet in enumerate(sheets, 1) if str(n) == name]
     candidates = [sheet for sheet in sheets if not sheet.hidden and sheet is not next(iter(chosen), None)]
     pallets = [sheet for sheet in candidates if holds_pallets(sheet)]
-    if pallets and not chosen and not any(_is_a_list(sheet) for sheet in sheets if id(sheet) not in map(id, pallets)):
+    if pallets and not chosen and not any(is_a_list(sheet) for sheet in sheets if id(sheet) not in map(id, pallets)):
         # With no other list, this one may be of pallets that are loaded already.
-        pallets = [sheet for sheet in pallets if not _is_a_list(sheet)]
+        pallets = [sheet for sheet in pallets if not is_a_list(sheet)]
     candidates = [sheet for sheet in candidates if id(sheet) not in map(id, pallets)]
     rules = [sheet for sheet in candidates if holds_rules(sheet.rows, _is_named(sheet, "rules"))]
     signs = {id(sheet): _signs_of_equipment(sheet) for sheet in candidates if id(sheet) not in map(id, rules)}
     equipment = [sheet for sheet in candidates if signs.get(id(sheet))]
     taken = set(map(id, (*rules, *equipment, *pallets)))
-    if equipment and not chosen and not any(_is_a_list(sheet) for sheet in sheets if id(sheet) not in taken):
+    if equipment and not chosen and not any(is_a_list(sheet) for sheet in sheets if id(sheet) not in taken):
         # Cargo may well be equipment. With no other list, only a sheet that leaves no doubt is not the cargo.
         equipment = [sheet for sheet in equipment if signs[id(sheet)] > 1]
         taken = set(map(id, (*rules, *equipment, *pallets)))
@@ -66,7 +66,7 @@ def _is_named(sheet: Sheet, kind: str) -> bool:
     return bool(SHEET_NAMES[kind].search(squeezed(sheet.name or "")))
 
 
-def _is_a_list(sheet: Sheet) -> bool:
+def is_a_list(sheet: Sheet) -> bool:
     header = find_cargo_header(sheet.rows)
     return header is not None and header.has_sizes and header.end < len(sheet.rows) and not sheet.hidden
 
@@ -85,7 +85,9 @@ def _signs_of_equipment(sheet: Sheet) -> int:
     if not (header.has_sizes or has_presets or header.has("preset")):
         return int(is_named and (has_payload or header.has("cost")))  # reading it will say what it lacks
     is_telling = (header.has("cost") and (has_presets or (is_named and has_payload))) or any(
-        role.part or role.key == "preset" or "payload" in words_of(column.heading, "equipment").meanings
+        role.part
+        or role.key in ("preset", "cost_per_distance")
+        or "payload" in words_of(column.heading, "equipment").meanings
         for column, role in header.roles.items()
     )
     if _has_columns_of_cargo(header):
@@ -109,7 +111,7 @@ def equipment_in(
     entries: list[Entry] = []
     lines = []
     for sheet in sheets:
-        cells, header = Cells(sheet, _origin(path, sheet), units, decimal), find_header(sheet.rows)
+        cells, header = Cells(sheet, sheet_origin(path, sheet), units, decimal), find_header(sheet.rows)
         found = read_equipment(cells, header) if header else []
         if again := {entry["name"] for entry in found} & {entry["name"] for entry in entries}:
             raise InputError(f"{cells.origin}: the name {shown(min(again))} is on another sheet too; give each its own")
@@ -117,7 +119,7 @@ def equipment_in(
         if unlimited := [entry["name"] for entry in found if "max_weight" not in entry]:
             cells.notes[f"no payload for {_some(unlimited)}"] = None
         if found:
-            lines.append(_line(cells, f"equipment {_some([entry['name'] for entry in found])}"))
+            lines.append(summary_line(cells, f"equipment {_some([entry['name'] for entry in found])}"))
     return entries, lines
 
 
@@ -126,10 +128,10 @@ def pallets_in(sheets: Sequence[Sheet], path: str, units: Units, decimal: str | 
     entries: list[Entry] = []
     lines = []
     for sheet in sheets:
-        cells = Cells(sheet, _origin(path, sheet), units, decimal)
+        cells = Cells(sheet, sheet_origin(path, sheet), units, decimal)
         if found := read_pallets(cells):
             entries += found
-            lines.append(_line(cells, f"pallets {_some([entry['name'] for entry in found])}"))
+            lines.append(summary_line(cells, f"pallets {_some([entry['name'] for entry in found])}"))
     return entries, lines
 
 
@@ -138,7 +140,7 @@ def rules_in(sheets: Sequence[Sheet], path: str, units: Units, decimal: str | No
     rules: dict[str, Any] = {}
     lines = []
     for sheet in sheets:
-        cells = Cells(sheet, _origin(path, sheet), units, decimal)
+        cells = Cells(sheet, sheet_origin(path, sheet), units, decimal)
         found = read_rules(cells)
         for key, value in found.items():
             if key == "apart":
@@ -146,7 +148,7 @@ def rules_in(sheets: Sequence[Sheet], path: str, units: Units, decimal: str | No
             elif rules.setdefault(key, value) != value:
                 raise InputError(f"{cells.origin}: {key} has another value on another sheet")
         if found:
-            lines.append(_line(cells, ", ".join(_worded(key, value, units) for key, value in found.items())))
+            lines.append(summary_line(cells, ", ".join(_worded(key, value, units) for key, value in found.items())))
     return rules, lines
 
 
@@ -160,14 +162,14 @@ def _worded(key: str, value: Any, units: Units) -> str:
         ]
         return ", ".join(pairs + [f"{len(value) - NAMES_LISTED:,} more pairs"] * (len(value) > NAMES_LISTED))
     words = ("yes" if value else "no") if isinstance(value, bool) else text(value)
-    return f"{key.replace('_', ' ')} {words}{unit * (key in ('reach', 'clearance'))}"
+    return f"{key.replace('_', ' ')} {words}" + {"reach": unit, "clearance": unit, "speed": " km/h"}.get(key, "")
 
 
-def _origin(path: str, sheet: Sheet) -> str:
+def sheet_origin(path: str, sheet: Sheet) -> str:
     return path if sheet.name is None else f"{path}, sheet {shown(sheet.name)}"
 
 
-def _line(cells: Cells, what: str) -> str:
+def summary_line(cells: Cells, what: str) -> str:
     encoding = [f"read as {cells.sheet.encoding} text"] if cells.sheet.encoding else []
     return f"{cells.origin}: {'; '.join([f'read {what}', *list(cells.notes)[:NAMES_LISTED], *encoding])}."
 

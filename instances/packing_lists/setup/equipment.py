@@ -17,9 +17,10 @@ from estiba.instances.packing_lists.setup.equipment_header import (
     WEIGHTS,
     Header,
     Role,
+    per_distance,
     repeats_a_header,
 )
-from estiba.instances.packing_lists.sheets.sheet import Row, is_failed, text
+from estiba.instances.packing_lists.sheets.sheet import Cell, Row, is_failed, text
 from estiba.instances.presets import KINDS, PRESETS, container_entry, is_known_kind
 from estiba.instances.validation import shown, suggestion, validated
 
@@ -46,6 +47,7 @@ _HEADINGS = {
     "empty_load": "empty load",
     "dimensions": "size",
     "x": "position",
+    "cost_per_distance": "cost per km",
 }
 
 
@@ -202,7 +204,9 @@ class _Reader:
         elif role.key in ("count", "max_weight") and (cell == "∞" or squeezed(cell) in NO_LIMIT):
             return {}
         elif role.key == "cost":
-            return {"cost": self._cost(row, column)}
+            return {"cost": self._cost(column, cells.cell(row, column), "the price of using one")}
+        elif role.key == "cost_per_distance":
+            return {"cost_per_distance": self._cost_per_km(row, column)}
         else:
             found = {role.key: cells.figure(row, column)}
         if role.key == "count":
@@ -219,16 +223,20 @@ class _Reader:
     def _note_currency(self, name: str) -> None:
         self.currencies.add(_SYMBOLS.get(name.lower(), name[:20]).upper())
 
-    def _cost(self, row: Row, column: Column) -> float:
+    def _cost_per_km(self, row: Row, column: Column) -> float:
         cell = self.cells.cell(row, column)
+        price, length = per_distance(text(cell)) or (cell, (per_distance(column.heading) or ("", 1.0))[1])
+        return float(f"{self._cost(column, price, 'a price') / length:.12g}")
+
+    def _cost(self, column: Column, cell: Cell, what: str) -> float:
         bare = cell
         if isinstance(cell, str) and (currency := _CURRENCY.match(cell) or re.search(r"[^\d\s.,-]+$", cell)):
             if not _CURRENCY.fullmatch(currency[0]):
-                raise InputError(f"must be the price of using one, not {shown(cell)}")
+                raise InputError(f"must be {what}, not {shown(cell)}")
             bare = cell.replace(currency[0], "", 1).strip().removesuffix(",-")
             self._note_currency(currency[0])
         if (found := figure(bare)) is None or found.suffix:
-            raise InputError(f"must be the price of using one, not {shown(cell)}")
+            raise InputError(f"must be {what}, not {shown(cell)}")
         return self.cells.value(column, found)
 
 

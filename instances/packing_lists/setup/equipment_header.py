@@ -1,15 +1,17 @@
 """Finding the header of a sheet of equipment, and what each of its columns holds."""
 
+import re
 from difflib import get_close_matches
 from typing import NamedTuple
 
 from estiba.instances.instance import SIDES
 from estiba.instances.limits import MAX_COLUMNS
 from estiba.instances.packing_lists.figures import figure, three_figures
+from estiba.instances.packing_lists.headers.vocabulary import plain
 from estiba.instances.packing_lists.setup.cells import Column
 from estiba.instances.packing_lists.setup.vocabulary import Words, known_words, words_of
 from estiba.instances.packing_lists.sheets.sheet import Row, text
-from estiba.instances.units import GRAMS, MILLIMETRES
+from estiba.instances.units import GRAMS, KILOMETRES, MILLIMETRES
 
 ROWS_SEARCHED = 30
 MOST_HEADER_ROWS = 3
@@ -18,6 +20,9 @@ LABELS = ("name", "type", "description", "preset")
 WEIGHTS = ("max_weight", "max_load", "empty_load")
 _AXLE_WORDS = {"axle", "kingpin", "front", "rear", "tractor", "trailer"}
 _LONG_WORDS = [word for word in known_words("equipment") if len(word) >= 4 and word.isascii()]
+_WAY = r"(?:kms?|kilomet(?:er|re|ro)s?|(?P<miles>mi|miles?|millas?|meilen?|英里)|公里|千米|distance)"
+_PER_WAY = re.compile(rf"(?:/|(?<![a-z])(?:per|por|pro|je)|每)[ _-]?(?P<many>100)? ?{_WAY}(?![a-z])")
+_WAY_FIRST = re.compile(rf"(?<![a-z]){_WAY}[ _-]?(?=cost|rate|price|kosten|preis|satz|pauschale|单价|运费)")
 
 
 class Role(NamedTuple):
@@ -77,18 +82,23 @@ def repeats_a_header(row: Row) -> bool:
     return not any(map(figure, cells)) and sum(_known_role(text(cell)) is not None for cell in cells) >= 2
 
 
-def _header(block: list[Row], end: int) -> Header:
-    header = Header({}, {}, [], end)
+def headings(block: list[Row]) -> dict[int, str]:
+    """By column, what the rows of a header say together."""
     indexes = sorted({index for row in block for index in row.cells})
     levels = [_spread(row, indexes) for row in block[:-1]] + [{i: text(cell) for i, cell in block[-1].cells.items()}]
-    for index in indexes:
-        heading = " ".join(dict.fromkeys(level[index] for level in levels if index in level))
+    return {index: " ".join(dict.fromkeys(level[index] for level in levels if index in level)) for index in indexes}
+
+
+def _header(block: list[Row], end: int) -> Header:
+    header = Header({}, {}, [], end)
+    for index, heading in headings(block).items():
         words = words_of(heading, "equipment")
         column = Column(index, heading, next(iter(words.units)) if len(words.units) == 1 else None)
         if role := _known_role(heading):
             header.roles[column] = role
         elif guess := _guess(words):
-            header.guesses[column] = guess
+            is_rate = guess.key == "cost" and per_distance(heading)
+            header.guesses[column] = Role("", "cost_per_distance") if is_rate else guess
         else:
             header.others.append(column)
     return header
@@ -104,7 +114,20 @@ def _spread(row: Row, indexes: list[int]) -> dict[int, str]:
     return names
 
 
+def per_distance(words: str) -> tuple[str, float] | None:
+    """A heading or a cell without its "per km" or the like, and the length of that in km."""
+    words = plain(words)
+    if (found := _PER_WAY.search(words) or _WAY_FIRST.search(words)) is None:
+        return None
+    length = KILOMETRES["mi" if found["miles"] else "km"] * int(found.groupdict().get("many") or 1)
+    return words.replace(found[0], " ").strip(), length
+
+
 def _known_role(heading: str) -> Role | None:
+    if rate := per_distance(heading):
+        words = words_of(re.sub("variable[ns]?|running|satz|pauschale", " ", rate[0]), "equipment")
+        is_plain = not words.unknown and words.units <= {"in"} and set(words.meanings) <= {"cost", "currency"}
+        return Role("", "cost_per_distance") if is_plain else None
     words = words_of(heading, "equipment")
     role = None if words.unknown else _role(words)
     if role is None or not role.key or role.key == "weight":

@@ -6,6 +6,7 @@ Pairs of categories are rows called "Keep apart", or a table of their own under 
 from difflib import get_close_matches
 from typing import Any
 
+from estiba.instances.driving import Driving
 from estiba.instances.errors import InputError
 from estiba.instances.instance import Rules, Separation
 from estiba.instances.packing_lists.figures import figure
@@ -13,9 +14,10 @@ from estiba.instances.packing_lists.headers.vocabulary import NO, YES, plain, sq
 from estiba.instances.packing_lists.setup.cells import Cells, Column
 from estiba.instances.packing_lists.setup.vocabulary import GOALS, known_words, words_of
 from estiba.instances.packing_lists.sheets.sheet import Row, text
+from estiba.instances.units import KILOMETRES
 from estiba.instances.validation import shown, validated
 
-KEYS = (*Rules.model_fields, "goal")
+KEYS = (*Rules.model_fields, "goal", *Driving.model_fields)
 LENGTHS = ("reach", "clearance")
 FLAGS = tuple(key for key, field in Rules.model_fields.items() if field.annotation is bool)
 ROWS_SEARCHED = 200
@@ -36,7 +38,7 @@ def holds_rules(rows: list[Row], is_named_so: bool) -> bool:
 
 
 def read_rules(cells: Cells) -> dict[str, Any]:
-    """The keys of `rules` that the sheet sets, and `goal`. One InputError names all that is wrong."""
+    """The keys of `rules` and of `Driving` that the sheet sets, and `goal`. One InputError names all that is wrong."""
     rules: dict[str, Any] = {}
     header: dict[int, Column] = {}
     remarks: set[int] = set()
@@ -77,9 +79,13 @@ def _read_row(cells: Cells, row: Row, columns: list[Column], rules: dict[str, An
         return
     if given[1:]:
         raise InputError(f"{shown(label)} takes one value; put remarks under the heading Notes")
-    value = _value(cells, row, given[0]._replace(unit=unit or given[0].unit), key, "%" in label)
+    value: str | float
+    if key in Driving.model_fields:
+        value = _driving(cells, row, given[0], key, label)
+    else:
+        value = _value(cells, row, given[0]._replace(unit=unit or given[0].unit), key, "%" in label)
     if key != "goal":
-        validated(Rules, {key: value}, "")
+        validated(Driving if key in Driving.model_fields else Rules, {key: value}, "")
     if rules.setdefault(key, value) != value:
         raise InputError(f"{shown(label)} is given twice, with different values")
 
@@ -88,7 +94,7 @@ def _value(cells: Cells, row: Row, column: Column, key: str, is_percent: bool) -
     cell = text(row[column.position])
     if key == "goal":
         if squeezed(cell) not in GOALS:
-            raise InputError(f"the goal must be load or length, not {shown(cell)}")
+            raise InputError(f"the goal must be load, length or distance, not {shown(cell)}")
         return GOALS[squeezed(cell)]
     if key in FLAGS:
         if plain(cell) not in YES | NO:
@@ -104,6 +110,16 @@ def _value(cells: Cells, row: Row, column: Column, key: str, is_percent: bool) -
     if is_percent and not found.suffix and 0 < value <= 1:
         raise InputError(f"{cell} may be a share or a percentage; take the % out of the rule's name, and give a share")
     return float(f"{value / 100:.12g}") if is_percent or found.suffix else value
+
+
+def _driving(cells: Cells, row: Row, column: Column, key: str, label: str) -> float:
+    """The detour factor, or the speed in km/h."""
+    found = cells.figure(row, column)
+    unit = squeezed(found.suffix) or ("mph" if "mph" in label.lower() else "")
+    if "%" in label + found.suffix or unit not in (("", "kmh", "kph", "mph") if key == "speed" else ("",)):
+        example = "a speed such as 40 km/h or 25 mph" if key == "speed" else "a factor such as 1.3"
+        raise InputError(f"must be {example}, not {shown(row[column.position])}")
+    return cells.value(column, found) * KILOMETRES["mi" if unit == "mph" else "km"]
 
 
 def _separation(cells: Cells, row: Row, columns: list[Column], unit: str | None) -> Separation:

@@ -1,4 +1,4 @@
-"""The words of equipment and of general rules, in English, Spanish, German and Chinese.
+"""The words of equipment, of general rules and of stops, in English, Spanish, German and Chinese.
 
 As in packing lists, case, accents, spaces and punctuation do not count.
 """
@@ -57,6 +57,7 @@ _EQUIPMENT = {
     "bemerkungen hinweis notiz kommentar 备注 说明 tare tara gross gesamt total bruto 自重 皮重 总 outer external "
     "exterior outside overall aussen 外 volume volumen cbm m3 体积 容积 pallets palets paletten",
     "filler": "of the per each one in on de del la el en por sobre der des pro je am trip viaje fahrt tour 每 趟 的 "
+    "fixed fix fijo fijos fixe 固定 "
     "day daily id deck usable int inner internal interior inside innen 内 内部 opening apertura offnung "
     "oeffnung space area raum flache group wall number no nr "
     "eur euro euros usd gbp chf cny rmb pln sek nok dkk czk mxn cad aud jpy inr 元",
@@ -74,13 +75,60 @@ _RULES = {
     "clearance": "clearance gap holgura spiel spielraum stauabstand 间隙",
     "apart": "apart keepapart separate segregate segregation separar separados separacion trennen getrennt trennung "
     "getrennthalten zusammenladeverbot 隔离 分开",
+    "split_stops": "splitstops splitdeliveries splitdelivery dividirparadas dividirentregas entregasdivididas "
+    "teillieferung teillieferungen stoppsteilen 拆分配送 分批配送",
+    "detour": "detour detourfactor roadfactor circuity circuityfactor rodeo factorderodeo factordedesvio umweg "
+    "umwegfaktor 绕行系数",
+    "speed": "speed averagespeed avgspeed drivingspeed velocidad velocidadmedia geschwindigkeit "
+    "durchschnittsgeschwindigkeit 速度 车速 平均速度",
     "goal": "goal objective objetivo ziel 目标",
     "rule": "rule rules setting regla reglas regel regeln einstellung 规则",
     "value": "value valor wert 值 数值",
     "category": "category categories class categoria clase kategorie klasse 类别",
     "distance": "distance distancia abstand mindestabstand 距离 间距",
     "other": _EQUIPMENT["other"],
-    "filler": "from and other first second min minimum a b of the de y otra und von andere 与 另一 第二",
+    "filler": "from and other first second min minimum a b of the de y otra und von andere 与 另一 第二 "
+    "kmh kph mph 公里小时",
+}
+_TIME_UNITS = {
+    "s": "s sec secs second seconds seg segundo segundos sek sekunde sekunden 秒",
+    "min": "min mins minute minutes minuto minutos minuten 分 分钟",
+    "h": "h hr hrs hour hours hora horas std stunde stunden 小时",
+}
+_STOPS = {
+    "name": "name stop stops shop shops store branch outlet customer client site destination shipto deliverto drop "
+    "nombre parada tienda cliente destino sucursal stopp halt kunde kunden filiale laden abladestelle entladestelle "
+    "lieferort ziel empfanger 名称 站点 客户 门店 卸货点 目的地",
+    "place": "location place position ubicacion posicion lugar standort 位置 地点",
+    "latitude": "lat latitude latitud breite breitengrad 纬度",
+    "longitude": "lon lng long longitude longitud lange laenge langengrad laengengrad 经度",
+    "coordinates": "coordinates coordinate coords gps geo wkt coordenadas koordinaten koordinate 坐标",
+    "longitude latitude": "经纬度",
+    "opens": "opens open opening from start earliest ready begin after abre apertura desde inicio offnet oeffnet "
+    "offnung oeffnung geoffnet geoeffnet von ab beginn fruhestens fruehestens 开门 开始 最早",
+    "closes": "closes close closing until till to end latest due deadline before cierra cierre hasta fin schliesst "
+    "schliessung schluss bis ende spatestens spaetestens 关门 结束 最晚 截止",
+    "window": "window windows tw slot openinghours openingtimes openhours businesshours horario horarios ventana "
+    "horaria franja horariodeapertura offnungszeit offnungszeiten oeffnungszeit oeffnungszeiten zeitfenster "
+    "lieferfenster annahmezeit annahmezeiten 营业时间 时间窗 收货时间",
+    "service": "service unloading unload dwell stoptime timeatstop timeonsite servicio descarga standzeit entladezeit "
+    "abladezeit stoppzeit aufenthalt 服务 卸货 停留",
+    "duration": "duration durations duracion dauer 时长",
+    "time": "time times tiempo tiempos zeit zeiten 时间",
+    "driving": "driving drive travel conduccion viaje fahr fahrt 行驶",
+    "distance": "distance distances dist distancia distancias entfernung entfernungen distanz distanzen strecke 距离 "
+    "里程",
+    "origin": "origin source origen quelle 起点",
+    "target": "target nach 终点",
+    "depot": "depot warehouse dc hub base deposito almacen lager zentrallager betriebshof 仓库 配送中心 车场",
+    "type": "type kind role tipo typ art 类型",
+    "km": "km kms kilometer kilometers kilometre kilometres kilometros 公里 千米",
+    "mi": "mi mile miles millas meilen 英里",
+    "note": "note notes remark remarks comment comments nota notas observaciones bemerkung bemerkungen hinweis notiz "
+    "kommentar 备注 说明",
+    "filler": "of the at per is de del la el en der id no nr number code delivery entrega liefer arrival llegada "
+    "ankunft hhmm hh uhr deg degrees grados grad decimal wgs84 wgs n e matrix matriz 矩阵 配送 编号 度",
+    **_TIME_UNITS,
 }
 
 
@@ -91,7 +139,9 @@ def _by_word(words: dict[str, str]) -> dict[str, str]:
 _LANGUAGES = {
     "equipment": {word: meaning for word, meaning in HEADINGS.items() if meaning in _SHARED} | _by_word(_EQUIPMENT),
     "rules": _by_word(_RULES),
+    "stops": _by_word(_STOPS),
 }
+TIME_UNITS = _by_word(_TIME_UNITS)
 SHEET_NAMES = {
     "equipment": re.compile(
         "equipment|vehicle|fleet|truck|container|rates|equipo|vehiculo|flota|camiones|contenedor|tarifas|fahrzeug|"
@@ -100,8 +150,10 @@ SHEET_NAMES = {
     "rules": re.compile(
         "rule|setting|option|apart|segregat|regla|ajuste|separa|regel|einstellung|trenn|规则|设置|隔离"
     ),
+    "stops": re.compile("stop|parada|ladestelle|站点|卸货点|配送点"),
 }
 GOALS = _by_word({"load": "load carga ladung 装载", "length": "length longitud largo lange laenge lademeter 长度"})
+GOALS |= _by_word({"distance": "distance tours distancia rutas strecke distanz entfernung touren 距离 里程"})
 _SIDE_LETTERS = re.compile(r"(?<![a-z])[lwbh](?: ?[x*×] ?[lwbh]){1,2}(?![a-z])")
 
 
@@ -118,12 +170,14 @@ def known_words(language: str, meaning: str | None = None) -> dict[str, str]:
 
 @lru_cache(maxsize=4096)
 def words_of(heading: str, language: str) -> Words:
-    """What a heading says, in the `language` of equipment or of rules."""
+    """What a heading says, in the `language` of equipment, of rules or of stops."""
     if len(heading) > LONGEST_HEADING:
         return Words((), frozenset(), None, (heading,))
     known = _LANGUAGES[language]
     text = _SIDE_LETTERS.sub(lambda sides: " ".join(re.findall("[lwbh]", sides[0])), plain(heading))
     text = re.sub(r"(?<=[a-z]{2})(?=\d)", " ", text.replace('("', "(in"))
+    if language == "stops":  # or "Time (s)" would be joined into "times"
+        text = re.sub(r"(?<![a-z'’])s(?![a-z])", "sec", text)
     meanings, units, numbers, unknown = [], set(), [], []
     for part in _parts(tokens(text), known):
         if part in UNITS:

@@ -23,7 +23,8 @@ OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
             "multiple": True,
             "metavar": "KIND[:COUNT][,cost=C][,payload=W]",
             "help": f"Replace the input's containers: {', '.join(PRESETS)}, EURxHEIGHT (a pallet alone), LxWxH in "
-            "the input's unit, or a name from your equipment. Without a count, as many as needed. May repeat.",
+            "the input's unit, or a name from your equipment. Without a count, as many as needed. Tours also take "
+            ",cost_per_distance=. May repeat.",
         },
     ),
     "pallets": (
@@ -43,6 +44,42 @@ OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
             "type": click.Path(readable=False),
             "help": "Your own vehicles and rates: a workbook, CSV or JSON. All are offered, unless --container picks.",
         },
+    ),
+    "stops": (
+        "--stops",
+        {
+            "metavar": "FILE",
+            "type": click.Path(readable=False),
+            "help": "The depot and the stops, with latitude, longitude and opening hours: a workbook or CSV.",
+        },
+    ),
+    "distances": (
+        "--distances",
+        {
+            "metavar": "FILE[:UNIT]",
+            "type": click.Path(readable=False),
+            "help": "A matrix of road distances in km, m or mi: a workbook, CSV or an OSRM table.",
+        },
+    ),
+    "durations": (
+        "--durations",
+        {
+            "metavar": "FILE[:UNIT]",
+            "type": click.Path(readable=False),
+            "help": "A matrix of driving times in min, s or h.",
+        },
+    ),
+    "detour": (
+        "--detour",
+        {
+            "type": float,
+            "metavar": "FACTOR",
+            "help": "Without a matrix, roads are this many times as long as the great circle.  [default: 1.3]",
+        },
+    ),
+    "speed": (
+        "--speed",
+        {"type": float, "metavar": "KM/H", "help": "The average speed, without driving times.  [default: 40]"},
     ),
     "goal": (
         "--goal",
@@ -144,10 +181,13 @@ def input_options(command: Command) -> Command:
 
 def option_files(options: Mapping[str, Any]) -> dict[str, str]:
     """The files that the options name for reading, by flag."""
+    from estiba.instances.reading.delivery_files import file_and_unit
     from estiba.instances.reading.loaded import plan_and_count
 
     loaded = options.get("loaded")
     files = {"--equipment": options.get("equipment"), "--loaded": loaded and plan_and_count(loaded)[0]}
+    files |= {"--stops": options.get("stops")}
+    files |= {f"--{key}": file_and_unit(options[key])[0] for key in ("distances", "durations") if options.get(key)}
     files |= {"--answers": options.get("answers"), "--save-answers": options.get("save_answers")}
     return {flag: file for flag, file in files.items() if file}
 

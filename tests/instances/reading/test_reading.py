@@ -216,3 +216,17 @@ def test_an_option_overrides_one_rule_and_leaves_the_rest():
     instance = read(ORDER | {"rules": {"support": 0.5, "reach": 3}})
     changed = read(instance, support=0, goal="length")
     assert (changed.rules.support, changed.rules.reach, changed.goal) == (0, 3, "length")
+
+
+def test_a_krebs_file_gives_its_routing_problem_for_the_goal_distance(saved):
+    places = "i x y Demand ReadyTime DueDate ServiceTime DemandedMass\n0 1 1 0 0 99 0 0\n1 4 5 3 10 20 5 21\n"
+    text = KREBS.replace("VEHICLE", "TimeWindows 1\nVEHICLE").replace(
+        "i\tx\ty\n0\t1\t1\n", places + "2 7 1 3 0 50 6 7.5"
+    )
+    instance = read(saved(text), goal="distance")
+    assert (instance.stops, instance.containers[0].count) == (("customer 1", "customer 2"), 1)
+    assert [cargo.weight for cargo in instance.cargo] == [5, 8, 2.5]
+    assert (instance.coordinates[1], instance.windows[1], instance.service) == ((4, 5), (10, 20), (0, 5, 6))
+    assert read(saved(text)).coordinates is None
+    with pytest.raises(InputError, match="customer 2 has a demand, but is not among the CUSTOMERS"):
+        read(saved(text.replace("2 7 1 3 0 50 6 7.5", "")), goal="distance")

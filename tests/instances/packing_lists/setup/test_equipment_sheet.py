@@ -222,7 +222,7 @@ def test_the_templates_read_back_with_every_column_and_rule(tmp_path):
     cargo = estiba.read(book, pallets="EURx165", notify=said.append).cargo
     for model, entries in ((Container, instance.containers), (estiba.Cargo, cargo)):
         given = {key for entry in entries for key in entry.model_dump(exclude_defaults=True)}
-        assert set(model.model_fields) - given <= {"value", "vertical", "fragility", "deformation"}
+        assert set(model.model_fields) - given <= {"value", "vertical", "fragility", "deformation", "cost_per_distance"}
     assert {squeezed(key) for key in estiba.Rules.model_fields} <= {
-        squeezed(row[0].removeprefix("Keep").removesuffix("(cm)")) for row in template.RULES.rows
+        squeezed(row[0].removeprefix("Keep").removesuffix("(cm)")) for row in template.TOUR_RULES.rows
     }

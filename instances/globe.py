@@ -1,0 +1,39 @@
+"""Distances and a flat map of places on the earth, which is taken as a sphere."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+RADIUS = 6371.0088  # the mean, in km
+
+
+class Position(NamedTuple):
+    latitude: float
+    longitude: float
+
+    def __str__(self) -> str:
+        north, east = self
+        return f"{abs(north):.4f} {'NS'[north < 0]}, {abs(east):.4f} {'EW'[east < 0]}"
+
+
+def great_circles(starts: Sequence[Position], ends: Sequence[Position]) -> NDArray[np.float64]:
+    """In km, with a row for each start."""
+    (north, east), (to_north, to_east) = np.radians(starts).T[:, :, None], np.radians(ends).T
+    haversine = np.sin((to_north - north) / 2) ** 2
+    haversine += np.cos(north) * np.cos(to_north) * np.sin((to_east - east) / 2) ** 2
+    lengths: NDArray[np.float64] = 2 * RADIUS * np.arcsin(np.sqrt(haversine.clip(0, 1)))
+    return lengths
+
+
+def flattened(positions: Sequence[Position]) -> NDArray[np.float64]:
+    """[east, north] in km from the first. Distances and bearings from there are true, even across the antimeridian."""
+    north, east = np.radians(positions).T
+    turn = east - east[0]
+    bearing = np.arctan2(
+        np.sin(turn) * np.cos(north),
+        np.cos(north[0]) * np.sin(north) - np.sin(north[0]) * np.cos(north) * np.cos(turn),
+    )
+    points: NDArray[np.float64] = (great_circles(positions[:1], positions) * [np.sin(bearing), np.cos(bearing)]).T
+    return points

@@ -1,0 +1,64 @@
+"""The sheets that make a packing list a delivery day: the stops, and matrices of distances and of driving times."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from estiba.instances.packing_lists.delivery.matrix_layout import find_layout, kind_named
+from estiba.instances.packing_lists.delivery.names import names_a_depot
+from estiba.instances.packing_lists.delivery.stops_header import find_header
+from estiba.instances.packing_lists.headers.vocabulary import squeezed
+from estiba.instances.packing_lists.setup import is_a_list
+from estiba.instances.packing_lists.setup.vocabulary import SHEET_NAMES, words_of
+from estiba.instances.packing_lists.sheets.sheet import Sheet, text
+
+
+class DeliverySheets(NamedTuple):
+    stops: Sequence[Sheet] = ()
+    matrices: Sequence[Sheet] = ()
+
+
+def split_off_delivery(sheets: list[Sheet], wanted: str | None, has_places: bool) -> tuple[list[Sheet], DeliverySheets]:
+    """The workbook with its sheets of stops and of matrices emptied, and those sheets. `wanted` names the cargo's."""
+    if len(sheets) < 2:
+        return sheets, DeliverySheets()
+    name = " ".join(str(wanted).split()).casefold()
+    others = [sheet for n, sheet in enumerate(sheets, 1) if name not in (str(n), (sheet.name or "").casefold())]
+    found = delivery_sheets(others, has_places)
+    taken = set(map(id, (*found.stops, *found.matrices)))
+    return [Sheet([], sheet.name) if id(sheet) in taken else sheet for sheet in sheets], found
+
+
+def delivery_sheets(sheets: Sequence[Sheet], has_places: bool) -> DeliverySheets:
+    """A supplier's list of customers is none of these. `has_places` says that other files leave no doubt of tours."""
+    visible = [sheet for sheet in sheets if not sheet.hidden and len(sheet.rows) > 1]
+    layouts = {id(sheet): find_layout(sheet.rows) for sheet in visible}
+    has_places = has_places or any(
+        (layout := layouts[id(sheet)]) and layout.has_a_depot and (kind_named(sheet.name or "") or layout.kinds)
+        for sheet in visible
+    )
+    has_a_matrix = has_places or any(layouts.values())
+    stops = [sheet for sheet in visible if not layouts[id(sheet)] and _holds_stops(sheet, has_a_matrix)]
+    if not (stops or has_places):
+        return DeliverySheets()
+    others = [sheet for sheet in visible if id(sheet) not in map(id, stops)]
+    return DeliverySheets(stops, [sheet for sheet in others if layouts[id(sheet)] or _is_called_a_matrix(sheet)])
+
+
+def _holds_stops(sheet: Sheet, has_a_matrix: bool) -> bool:
+    if (header := find_header(sheet.rows)) is None or not (rows := sheet.rows[header.end :]):
+        return False
+    is_named = bool(SHEET_NAMES["stops"].search(squeezed(sheet.name or "")))
+    has_times = any(map(header.has, ("opens", "closes", "window", "service")))
+    has_a_depot = header.has("depot") or any(
+        names_a_depot(text(row[column.position])) for row in rows for column in header.labels
+    )
+    if header.has_positions:
+        is_telling = is_named or has_a_depot or has_times or has_a_matrix
+    else:
+        is_telling = (has_a_matrix and (is_named or has_times)) or (is_named and has_a_depot and has_times)
+    return is_telling and not is_a_list(sheet)
+
+
+def _is_called_a_matrix(sheet: Sheet) -> bool:
+    """Such a sheet is refused if it cannot be read, as estimates would otherwise take its place."""
+    return bool(kind_named(sheet.name or "")) and not words_of(sheet.name or "", "stops").unknown

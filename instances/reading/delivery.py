@@ -1,0 +1,64 @@
+"""Joining an order with the places of its stops, from its workbook or from the options."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from estiba.instances.consistency import TIMES
+from estiba.instances.driving import Driving
+from estiba.instances.errors import InputError
+from estiba.instances.instance import Cargo
+from estiba.instances.packing_lists.choices import Choices
+from estiba.instances.packing_lists.delivery import DeliverySheets
+from estiba.instances.reading.delivery_files import DeliveryFiles
+from estiba.instances.validation import validated
+
+
+def driving_options(**options: float | None) -> dict[str, float]:
+    given = {key: value for key, value in options.items() if value is not None}
+    try:
+        validated(Driving, given, "")
+    except InputError as error:
+        raise InputError(f"--{error}") from None
+    return given
+
+
+def with_delivery(
+    data: dict[str, Any],
+    origin: str,
+    sheets: DeliverySheets,
+    files: DeliveryFiles,
+    choices: Choices,
+    usual: Mapping[str, float],
+    options: Mapping[str, float],
+    lines: list[str],
+) -> dict[str, Any]:
+    """The goal becomes distance unless one is set. `usual` and `options` set `Driving`, and `lines` is added to."""
+    if not (any(sheets) or files.are_given):
+        if options:
+            raise InputError(f"{origin}: --{min(options)} applies only with a sheet of stops, or with --stops FILE")
+        lines += [f"The {key} of the sheet of rules is not used, as there is no sheet of stops." for key in usual]
+        return data
+    if own := [key for key in ("distances", "coordinates", *TIMES) if data.get(key) is not None]:
+        raise InputError(f"{origin}: has {own[0]} of its own, so --stops, --distances and --durations do not apply")
+    entries = data.get("cargo")
+    if not isinstance(entries, list | tuple):
+        return data  # for validation to refuse
+    # These need numpy, which is slow to import.
+    from estiba.instances.reading.delivery_day import delivery_day
+    from estiba.instances.reading.delivery_tables import Tables
+
+    cargo = [validated(Cargo, entry, f"{origin}: cargo entry {number}") for number, entry in enumerate(entries, 1)]
+    tables, goal = Tables(choices, []), data.get("goal") or "distance"
+    try:
+        tables.gather(sheets, origin, files)
+        day = delivery_day(cargo, origin, tables, Driving(**{**usual, **options}))
+    except InputError as error:
+        if goal == "distance" or files.are_given:
+            raise
+        lines.append(f"Warning: the stops are visited in the list's order, as their places cannot be read: {error}")
+        return data
+    lines += tables.lines
+    is_used = {"detour": "distances" not in tables.matrices and day["coordinates"] is not None}
+    is_used["speed"] = "durations" not in tables.matrices or not ("distances" in tables.matrices or is_used["detour"])
+    lines += [f"The {key} is not used, as a matrix replaces it." for key in {**usual, **options} if not is_used[key]]
+    return data | day | {"goal": goal}

@@ -1,0 +1,59 @@
+"""What counts only for tours, in an input that is planned for another goal.
+
+A planner who asks for the goal load wants to know how the day's cargo fits, and a file of equipment serves all orders.
+So these keys are then left out with a warning.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from estiba.instances.consistency import TIMES
+from estiba.instances.instance import Container, Instance
+from estiba.instances.packing_lists.summary import some
+from estiba.instances.reading.overrides import own_rules
+
+RATE = "cost_per_distance"
+WORDS = {
+    "durations": "driving times",
+    "windows": "opening hours",
+    "service": "service times",
+    "split_stops": "the rule on split stops",
+    RATE: "costs per distance",
+}
+
+
+def keys_of_tours(data: Mapping[str, Any]) -> list[str]:
+    keys = [key for key in TIMES if data.get(key) is not None]
+    keys += ["split_stops"] * bool((own_rules(data) or {}).get("split_stops"))
+    return keys + [RATE] * any(_plain(entry).get(RATE) is not None for entry in _containers(data))
+
+
+def suited_to_its_goal(data: dict[str, Any], lines: list[str]) -> dict[str, Any]:
+    if (goal := data.get("goal") or "load") == "distance" or not (keys := keys_of_tours(data)):
+        return data
+    lines.append(
+        f"Warning: not used with the goal {goal}, which plans no tours: {', '.join(map(WORDS.__getitem__, keys))}."
+    )
+    data = data | dict.fromkeys(TIMES)
+    if "split_stops" in keys:
+        data["rules"] = (own_rules(data) or {}) | {"split_stops": None}
+    if RATE in keys:
+        data["containers"] = [_plain(entry) | {RATE: None} for entry in _containers(data)]
+    return data
+
+
+def assumed_rates(instance: Instance) -> str | None:
+    """A warning where the default of 1 for each unit of distance is added to real prices."""
+    lacking = [container.name for container in instance.containers if container.cost_per_distance is None]
+    has_prices = any(container.cost or container.cost_per_distance for container in instance.containers)
+    if instance.goal != "distance" or not (lacking and has_prices and instance.distance_unit):
+        return None
+    return f"Warning: no cost per {instance.distance_unit} is given for {some(lacking)}, so it counts as 1."
+
+
+def _containers(data: Mapping[str, Any]) -> list[object]:
+    return list(entries) if isinstance(entries := data.get("containers"), list | tuple) else []
+
+
+def _plain(entry: object) -> dict[str, Any]:
+    return dict(entry) if isinstance(entry, Container | Mapping) else {}
