@@ -63,7 +63,7 @@ def require_sound_tours(instance: "Instance") -> None:
     if instance.goal == "distance":
         _require_places(instance)
     elif key := next(_keys_of_tours(instance), None):
-        advice = 'set "goal": "distance", or take it out'
+        advice = "set the goal, as with --goal distance, or take this out"
         raise ValueError(f"{key}: counts only with the goal distance, and the goal is {instance.goal}; {advice}")
     if (instance.goal == "distance" or instance.coordinates) and (count := len(instance.stops or ())) > MAX_TOUR_STOPS:
         cause = "the goal distance" if instance.goal == "distance" else "coordinates"

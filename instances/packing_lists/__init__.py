@@ -65,8 +65,8 @@ class ListFile:
         """Read the list, or raise one error with every question and every bad row.
 
         `equip` is tried on the list's units, so that a missing container or unit is among the questions. The error
-        ends in `command`, followed by the choices and the likeliest answers. `has_places` says that other files give
-        the places of the stops.
+        ends in `command`, followed by the choices and the likeliest answers. `has_places` says that the options ask
+        for tours, or give the places of the stops.
         """
         try:
             return read_or_ask(lambda *state: self._attempt(equip, has_places, *state), choices, self._path, command)

@@ -116,8 +116,9 @@ def read(
         origin, document = name_of(source), _chosen(source, goal)
     if isinstance(document, ListFile):
         command = ["convert", as_argument(source), *standing.arguments(), *files.arguments()]
+        has_places = files.are_given or goal == "distance"
         document = document.read(
-            choices, lambda found, tried: _equipped(found, origin, tried, standing)[0], command, files.are_given
+            choices, lambda found, tried: _equipped(found, origin, tried, standing)[0], command, has_places
         )
     elif save_answers is not None:
         raise InputError(f"{origin}: is not a packing list, so --save-answers does not apply")

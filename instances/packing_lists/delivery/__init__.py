@@ -29,7 +29,7 @@ def split_off_delivery(sheets: list[Sheet], wanted: str | None, has_places: bool
 
 
 def delivery_sheets(sheets: Sequence[Sheet], has_places: bool) -> DeliverySheets:
-    """A supplier's list of customers is none of these. `has_places` says that other files leave no doubt of tours."""
+    """A supplier's list of customers is none of these. `has_places` says that the options leave no doubt of tours."""
     visible = [sheet for sheet in sheets if not sheet.hidden and len(sheet.rows) > 1]
     layouts = {id(sheet): find_layout(sheet.rows) for sheet in visible}
     has_places = has_places or any(
@@ -55,7 +55,8 @@ def _holds_stops(sheet: Sheet, has_a_matrix: bool) -> bool:
     if header.has_positions:
         is_telling = is_named or has_a_depot or has_times or has_a_matrix
     else:
-        is_telling = (has_a_matrix and (is_named or has_times)) or (is_named and has_a_depot and has_times)
+        has_an_axis = header.has("latitude") or header.has("longitude")  # reading it will say what it lacks
+        is_telling = (has_a_matrix and (is_named or has_times)) or (is_named and has_an_axis)
     return is_telling and not is_a_list(sheet)
 
 

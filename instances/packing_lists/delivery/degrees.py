@@ -32,6 +32,7 @@ _SPELLINGS = {
 }
 _SPELLINGS |= {"北纬": "n", "南纬": "s", "东经": "e", "西经": "w"}
 _AXES = {"n": "latitude", "s": "latitude", "e": "longitude", "w": "longitude"}
+_WITH_AN_EXPONENT = re.compile(r"-?\d(?:[.,]\d+)?[eE][-+]\d\d?")
 _POINT = re.compile(r"point ?\((.*)\)")
 
 
@@ -39,6 +40,8 @@ def angle(cell: Cell, axis: str, heading: str) -> float:
     """In degrees north or east. `axis` is latitude or longitude."""
     if not isinstance(cell, str):
         return cell
+    if _WITH_AN_EXPONENT.fullmatch(cell):
+        return float(cell.replace(",", "."))
     if (found := _angle(_tidy(cell), heading)) is None:
         raise InputError(f"must be a {axis} in degrees, such as 48.1372, not {shown(cell)}")
     if found[1] not in (None, axis):

@@ -6,9 +6,11 @@ from typing import Any
 import click
 
 from estiba.instances.checking import check
+from estiba.instances.measuring.driving import driven_distance
 from estiba.instances.measuring.measures import measure
 from estiba.instances.writing.documents import read_plan
 from estiba.jobs.cli.options.inputs import input_options, read_input
+from estiba.jobs.tour_wording import distance_text
 
 FAULTS_SHOWN = 50
 
@@ -38,7 +40,9 @@ def command(source: str, plan_file: str, **options: Any) -> None:
     measures = measure(instance, plan)
     containers = f"{len(plan.containers):,} container{'' if len(plan.containers) == 1 else 's'}"
     pallets = f"with {measures.pallets:,} pallet{'s' * (measures.pallets > 1)} " if measures.pallets else ""
+    distance = driven_distance(instance, plan) if instance.goal == "distance" else None
+    driven = "" if distance is None else f" The tours drive {distance_text(instance, distance)}."
     click.echo(
         f"The plan keeps every rule: {measures.placed:,} of {measures.placed + measures.unplaced:,} pieces "
-        f"{pallets}in {containers}, {measures.fill:.2f}% full."
+        f"{pallets}in {containers}, {measures.fill:.2f}% full.{driven}"
     )

@@ -123,6 +123,7 @@ def test_headings_may_be_in_other_words(day, headings):
     ("headings", "cells"),
     [
         (["Lat", "Lon"], ["-33,5", "-70,250"]),
+        (["Lat", "Lon"], ["-3.35E+01", "-7.025E+01"]),
         (["Lat", "Lon"], ["33.5° S", "W 70.25"]),
         (["Latitud", "Longitud"], ["33°30'00\"S", "70º15′ O"]),
         (["Coordinates"], ["-33.5, -70.25"]),
@@ -197,6 +198,13 @@ def test_a_list_of_customers_does_not_make_tours(day):
     read = day({"Stops": None, "Customers": [["Name", "Lat", "Lon"], ASH, ELM]})
     assert (read.goal, read.distances) == ("load", None)
     assert "sheets not used: 'Customers'" in read.said
+
+
+def test_stops_without_positions_are_refused_only_if_tours_are_asked_for(day):
+    timetable = {"Stops": [["Name", "Opens"], ["Depot", 7], ["Ash", 8], ["Elm", 9]]}
+    assert day(timetable).goal == "load"
+    with pytest.raises(InputError, match="'Stops': needs the columns Latitude and Longitude, or a matrix"):
+        day(timetable, goal="distance")
 
 
 def test_another_goal_keeps_the_roads_and_says_what_it_leaves_out(day):
