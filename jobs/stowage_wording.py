@@ -38,6 +38,8 @@ def stowage_lines(stowage: Stowage, has_weights: bool = True, has_pallets: bool 
 
 def off_centre_warnings(instance: Instance, plan: Plan) -> list[str]:
     """A sentence for each shipping container whose load is off centre, numbered as in the plan from 1."""
+    if instance.goal == "distance":  # the advice is for containers that a crane lifts
+        return []
     advised = {one.name: one for one in instance.containers if should_be_centred(one, instance.length_unit)}
     cargo = {entry.name: entry for entry in with_pallets_as_cargo(instance, plan).cargo}
     return [
@@ -73,6 +75,8 @@ def what_is_proven(instance: Instance, plan: Plan, is_complete: bool) -> str:
     is_whole = not any(left.quantity for left in plan.unplaced)
     if not plan.containers:
         return "there is nothing to load" if is_whole else "nothing can be loaded"
+    if instance.goal == "distance":
+        return "no plan loads more, or as much at less cost"
     if not (is_whole or is_complete):
         measure = "volume" if instance.cargo[0].value is None else "value"
         return f"no more can be loaded, by {measure}"

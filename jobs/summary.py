@@ -8,13 +8,15 @@ from estiba.instances.instance import Instance
 from estiba.instances.measuring.axles import axle_loads
 from estiba.instances.measuring.measures import measure
 from estiba.instances.measuring.stowage import MEASURES, Stowage
-from estiba.instances.plan import UNFINISHED, Unplaced
+from estiba.instances.plan import UNFINISHED, Plan, Unplaced
 from estiba.instances.units import convert
 from estiba.jobs.pallet_wording import pallet_mix, pallet_types
 from estiba.jobs.pallets import stowed_pallets
+from estiba.jobs.report.figures import counted
 from estiba.jobs.report.figures import number as figure
 from estiba.jobs.result import Result
 from estiba.jobs.stowage_wording import off_centre_warnings, stop_reason_text, stowage_lines
+from estiba.jobs.tour_wording import cost_text, distance_text, is_priced, stops_left, tour_lines
 
 MOST_UNPLACED_LINES = 10
 MOST_WARNINGS = 5
@@ -23,19 +25,24 @@ MOST_WARNINGS = 5
 def summary(instance: Instance, result: Result, plan_path: Path | None, html_path: Path | None = None) -> str:
     plan = result.plan
     rows = _labelled("Unfinished", _unfinished(result))
+    are_tours = instance.goal == "distance"
+    if are_tours:
+        rows += _tour_totals(instance, result)
     rows += [("Fill", f"{result.fill:.2f}%"), ("Loaded", _loaded(instance, result))]
     if result.weight or any(cargo.weight for cargo in instance.cargo):
         rows.append(("Weight", _weight(instance, result) + _tare(instance, result)))
         rows += _labelled("Axles", _axles(instance, result))
     if instance.pallets:
         rows.append(("Pallets", _pallets(instance, result)))
-    rows.append(("Containers", _containers(instance, result)))
+    if are_tours:
+        rows += _labelled("Tours", tour_lines(instance, plan))
+    else:
+        rows.append(("Containers", _containers(instance, result)))
     if instance.goal == "length" and plan.containers:
         rows.append(("Length", _length(instance, result)))
-    if plan.route:
-        distance = "" if result.distance is None else f" (distance {_number(result.distance)})"
-        rows.append(("Route", " > ".join(map(str, plan.route)) + distance))
-    rows += _labelled("Left behind", _left_behind(instance, plan.unplaced))
+    if plan.route and not are_tours:
+        rows.append(("Route", " > ".join(map(str, plan.route)) + _driven(instance, result)))
+    rows += _labelled("Left behind", stops_left(instance, plan) if are_tours else _left_behind(instance, plan.unplaced))
     rows += _labelled("Stowage", _stowage(result))
     rows += _labelled("Warning", _warnings(instance, result))
     rows.append(("Found by", f"{finder(result.best_island, result.best_search)} after {result.best_seconds:.1f} s"))
@@ -49,8 +56,9 @@ def summary(instance: Instance, result: Result, plan_path: Path | None, html_pat
     return "\n".join(f"{label:<13}{_printable(text)}" for label, text in rows)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def main_figure(instance: Instance, result: Result) -> str:
+    """The figure by which a run is judged, as words that can follow "ended"."""
+    return f"at {cost_text(instance, result.cost)}" if instance.goal == "distance" else f"{result.fill:.2f}% full"
 
 
 def finder(island: int | None, search: str) -> str:
@@ -133,9 +141,30 @@ def _weight(instance: Instance, result: Result) -> str:
     return f"{_number(result.weight)} of {_number(sum(filter(None, payloads)))} {unit}"
 
 
+def _fleet(plan: Plan) -> str:
+    used = Counter(load.name for load in plan.containers)
+    return ", ".join(f"{count} × {name}" for name, count in used.items()) or "none"
+
+
+def _tour_totals(instance: Instance, result: Result) -> list[tuple[str, str]]:
+    served = {stop for load in result.plan.containers for stop in load.route or ()}
+    wanted = {cargo.stop for cargo in instance.cargo if cargo.quantity}
+    rows = [("Distance", distance_text(instance, result.distance or 0))]
+    if is_priced(instance):
+        rows.append(("Cost", figure(result.cost, 2)))
+    return [*rows, ("Vehicles", _fleet(result.plan)), ("Visited", f"{len(served):,} of {counted(len(wanted), 'stop')}")]
+
+
+def _driven(instance: Instance, result: Result) -> str:
+    if result.distance is None:
+        return ""
+    containers = len(result.plan.containers)
+    together = f" in all, as each of the {containers:,} containers drives to its own stops" if containers > 1 else ""
+    return f" (distance {distance_text(instance, result.distance)}{together})"
+
+
 def _containers(instance: Instance, result: Result) -> str:
-    used = Counter(load.name for load in result.plan.containers)
-    text = ", ".join(f"{count} × {name}" for name, count in used.items()) or "none"
+    text = _fleet(result.plan)
     priced = instance.containers[0].cost is not None
     if priced:
         text += f", costing {_number(result.cost)}"

@@ -2,15 +2,17 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from math import prod
+from math import fsum, prod
 
 import numpy as np
 
 from estiba.instances.instance import Cargo, Container, Instance, inner_size, orientations
 from estiba.instances.lengths import TICKS_PER_UNIT
+from estiba.instances.measuring.driving import driven_routes
 from estiba.instances.measuring.pallets import pieces_aboard, with_pallets_as_cargo
 from estiba.instances.measuring.pieces import Pieces, X
 from estiba.instances.plan import Load, Plan
+from estiba.instances.roads import Roads, distance_cost, fixed_cost, has_roads
 from estiba.instances.units import convert
 
 
@@ -25,13 +27,14 @@ class LoadMeasures:
     fill: float  # percent
     weight: float
     value: float
-    cost: float
+    cost: float  # with the goal distance, that of its tour too
     used_length: float  # from the front wall
     loading_metres: float | None  # the used length in metres; None without a length unit
     centre_of_gravity: tuple[float, float, float] | None  # None if the load weighs nothing
     axle_loads: tuple[float, float] | None  # the cargo's share, in the order of the container's axles; None without any
     tractor_loads: tuple[float, float] | None  # likewise, on the tractor's axles
     pallets: int = 0
+    distance: float | None = None  # of its round trip; None if the instance gives no distances
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class PlanMeasures:
     used_length: float  # in the last container, which is what the goal `length` shortens
     loading_metres: float | None
     pallets: int = 0
+    distance: float | None = None
 
 
 def measure(instance: Instance, plan: Plan) -> PlanMeasures:
@@ -57,7 +61,10 @@ def measure(instance: Instance, plan: Plan) -> PlanMeasures:
     containers = {container.name: container for container in instance.containers}
     cargo = {entry.name: entry for entry in with_pallets_as_cargo(instance, plan).cargo}
     unit = instance.length_unit
-    loads = tuple(_measure_load(load, containers[load.name], cargo, unit) for load in plan.containers)
+    loads = tuple(_measure_load(instance, load, containers[load.name], cargo) for load in plan.containers)
+    if has_roads(instance):
+        distances = map(Roads(instance).length, driven_routes(instance, plan))
+        loads = tuple(_driven(instance, one, containers[one.name], next(distances)) for one in loads)
     if ids := {pallet.id for pallet in plan.pallets}:
         pallets = (sum(piece.cargo in ids for piece in load.placements) for load in plan.containers)
         loads = tuple(_of_the_cargo(*one, cargo) for one in zip(loads, pieces_aboard(plan), pallets, strict=True))
@@ -75,7 +82,13 @@ def measure(instance: Instance, plan: Plan) -> PlanMeasures:
         used_length=loads[-1].used_length if loads else 0.0,
         loading_metres=sum(load.loading_metres or 0.0 for load in loads) if unit else None,
         pallets=sum(load.pallets for load in loads),
+        distance=fsum(load.distance or 0.0 for load in loads) if has_roads(instance) else None,
     )
+
+
+def _driven(instance: Instance, load: LoadMeasures, container: Container, distance: float) -> LoadMeasures:
+    price = distance_cost(container) if instance.goal == "distance" else 0.0
+    return replace(load, distance=distance, cost=load.cost + price * distance)
 
 
 def _of_the_cargo(load: LoadMeasures, aboard: Counter[str], pallets: int, cargo: dict[str, Cargo]) -> LoadMeasures:
@@ -86,8 +99,8 @@ def _of_the_cargo(load: LoadMeasures, aboard: Counter[str], pallets: int, cargo:
     return replace(load, placed=aboard.total(), volume=volume, fill=fill, value=value, pallets=pallets)
 
 
-def _measure_load(load: Load, container: Container, cargo: dict[str, Cargo], unit: str | None) -> LoadMeasures:
-    pieces = Pieces.of(load.placements, cargo)
+def _measure_load(instance: Instance, load: Load, container: Container, cargo: dict[str, Cargo]) -> LoadMeasures:
+    pieces, unit = Pieces.of(load.placements, cargo), instance.length_unit
     volume = float(pieces.size.astype(np.float64).prod(axis=0).sum()) / TICKS_PER_UNIT**3
     capacity = prod(inner_size(container)) / TICKS_PER_UNIT**3
     values = [entry.value for entry in pieces.cargo]
@@ -100,7 +113,7 @@ def _measure_load(load: Load, container: Container, cargo: dict[str, Cargo], uni
         fill=100 * volume / capacity,
         weight=float(pieces.weight.sum()),
         value=volume if None in values else float(np.array(values, np.float64)[pieces.kind].sum()),
-        cost=1.0 if container.cost is None else container.cost,
+        cost=fixed_cost(instance, container),
         used_length=used_length,
         loading_metres=convert(used_length, unit, "m") if unit else None,
         centre_of_gravity=pieces.centre_of_gravity(),

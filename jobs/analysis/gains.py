@@ -74,6 +74,10 @@ class Gains:
         self.has_reports = bool(reports)
 
     @property
+    def are_tours(self) -> bool:
+        return self.run.get("goal") == "distance"
+
+    @property
     def is_proven(self) -> bool:
         return self.run["stop_reason"] in ("proven", LOAD_PROVEN)
 

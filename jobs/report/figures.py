@@ -26,6 +26,10 @@ def round_marks(start: float, end: float, most: int) -> list[float]:
     return [index * stride for index in range(-floor(1e-9 - start / stride), floor(end / stride + 1e-9) + 1)]
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def listed(words: list[str]) -> str:
     return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 

@@ -22,7 +22,7 @@ class Island:
     number: int
     search: str
     colour: str
-    fill: float | None  # None if it never reported
+    reached: float | None  # its best plan's fill, or the cost of its tours; None if it never reported
     sources: list[tuple[int, int, int]]  # an island, how many of its migrants were taken, and how many it sent
 
 
@@ -37,15 +37,21 @@ class History:
         self.search_colours = dict(zip((share.search for share in gains.searches), cycle(SEARCH_COLOURS)))
         self.gain_charts = list(filter(None, map(self._gain_chart, self.figures))) if gains.has_reports else []
 
-        self.first_fill = next((row["fill"] for row in progress if row["epoch"] == 0), None)
+        self.measure = measure = "cost" if gains.are_tours else "fill"
+        progress = [row for row in progress if row[measure] is not None]
+        self.first = next((row[measure] for row in progress if row["epoch"] == 0), None)
         # The first construction is often so far below the rest that it would flatten the chart.
         progress = sorted((row for row in progress if row["epoch"] > 0), key=lambda row: row["seconds"]) or progress
         reports, offers = _grouped(progress, "island"), _grouped(migrations, "target")
         searches = {row["island"]: row["search"] for row in islands}
-        self.islands = [_island(n, searches[n], reports[n], offers[n]) for n in sorted(searches)]
-        ranked = sorted(self.islands, key=lambda one: (one.number != run["best_island"], -(one.fill or 0)))
+        self.islands = [_island(n, searches[n], reports[n], offers[n], measure) for n in sorted(searches)]
+        sign = 1 if gains.are_tours else -1
+        ranked = sorted(
+            self.islands,
+            key=lambda one: (one.number != run["best_island"], one.reached is None, sign * (one.reached or 0)),
+        )
         self.charted = sorted(ranked[:MOST_LINES], key=lambda one: one.number)
-        self.island_chart = _island_chart(self.charted, reports, offers)
+        self.island_chart = _island_chart(self.charted, reports, offers, measure)
 
     @classmethod
     def of(cls, store: Store, run_id: str) -> "History":
@@ -81,24 +87,36 @@ def _credit(one: Improvement) -> str:
     return f"island {one.island} ({one.search}){source}"
 
 
-def _island(island: int, search: str, reports: list[Row], offers: list[Row]) -> Island:
+def _island(island: int, search: str, reports: list[Row], offers: list[Row], measure: str) -> Island:
     sent, taken = Counter(row["source"] for row in offers), Counter(row["source"] for row in offers if row["accepted"])
     sources = [(source, taken[source], sent[source]) for source in sorted(sent)]
-    return Island(island, search, colour(island), reports[-1]["fill"] if reports else None, sources)
+    return Island(island, search, colour(island), reports[-1][measure] if reports else None, sources)
 
 
-def _island_chart(islands: list[Island], reports: dict[Any, list[Row]], offers: dict[Any, list[Row]]) -> Chart:
-    taken = {one.number: [row for row in offers[one.number] if row["accepted"]] for one in islands}
+def _taken(offers: list[Row], reports: list[Row], measure: str) -> list[Row]:
+    """A migrant's cost is not stored, so it is drawn on its taker's line, at the report that came with it."""
+    taken = [row for row in offers if row["accepted"]]
+    if measure == "fill":
+        return taken
+    costs = {row["seconds"]: row["cost"] for row in reports}
+    return [{**row, "cost": costs[row["seconds"]]} for row in taken if row["seconds"] in costs]
+
+
+def _island_chart(
+    islands: list[Island], reports: dict[Any, list[Row]], offers: dict[Any, list[Row]], measure: str
+) -> Chart:
+    taken = {one.number: _taken(offers[one.number], reports[one.number], measure) for one in islands}
     rows = [row for one in islands for row in (*reports[one.number], *taken[one.number])]
     across = Axis.from_zero(max((row["seconds"] for row in rows), default=0), " s")
-    chart = Chart("Each island's fill against time", across, Axis.around([row["fill"] for row in rows] or [0], "%"))
+    up = Axis.around([row[measure] for row in rows] or [0], "%" if measure == "fill" else "")
+    chart = Chart(f"Each island's {measure} against time", across, up)
     for place, one in enumerate(islands, 1):
         width = round(1.5 + 4 * (len(islands) - place) / len(islands), 1)  # so that lines which coincide all show
-        points = [(row["seconds"], row["fill"]) for row in reports[one.number]]
+        points = [(row["seconds"], row[measure]) for row in reports[one.number]]
         chart.add_steps(points, one.colour, width, f"Island {one.number} ({one.search})")
         for row in taken[one.number]:
             title = f"Island {one.number} took a migrant from island {row['source']}"
-            chart.add_dot((row["seconds"], row["fill"]), colour(row["source"]), one.colour, title)
+            chart.add_dot((row["seconds"], row[measure]), colour(row["source"]), one.colour, title)
     return chart
 
 

@@ -19,13 +19,14 @@ from estiba.instances.errors import InputError
 from estiba.instances.files.s3 import is_s3
 from estiba.instances.instance import Instance, inner_size
 from estiba.instances.lengths import TICKS_PER_UNIT
+from estiba.instances.roads import has_roads
 from estiba.instances.writing.documents import instance_json, plan_json
 from estiba.jobs.pallets import stowed_pallets
 from estiba.jobs.running.checked_plan import CheckedPlan
 from estiba.jobs.running.stored_run import StoredRun
 from estiba.jobs.store.deferring import DeferringWriter
 from estiba.jobs.store.outbox import Outbox
-from estiba.jobs.store.plan_rows import pallet_rows, placement_batch
+from estiba.jobs.store.plan_rows import pallet_rows, placement_batch, route_rows
 from estiba.jobs.store.tables import SCHEMA_VERSION, Row
 from estiba.jobs.store.writer import GrowingTable, replace_batch, replace_rows
 from estiba.solver.pallets.solution import PalletSolution
@@ -97,6 +98,8 @@ class Recorder:
                 self._replace("placements", [])
                 if self._instance.pallets:
                     self._replace("pallets", [])
+                if has_roads(self._instance):
+                    self._replace("routes", [])
                 self._migrations.flush()  # the tables that other tools query exist from the start
             self._writer.is_deferring = is_s3(self._uri)
             if self._is_new:
@@ -134,6 +137,7 @@ class Recorder:
                 "epoch": report.epoch,
                 "seconds": seconds,
                 "fill": report.fill,
+                "cost": getattr(report, "cost", None),
                 "best_fill": best.solution.fill,
                 "new_best": best.solution is report.found,
                 "evaluations": report.evaluations,
@@ -175,9 +179,10 @@ class Recorder:
         self._flush()
 
     def _add_start(self, island: int | None, seconds: float, best: Best) -> None:
-        fills = {"fill": best.solution.fill, "best_fill": best.solution.fill, "new_best": False}
+        solution = best.solution
+        figures = {"fill": solution.fill, "best_fill": solution.fill, "cost": float(solution.cost), "new_best": False}
         work = {"evaluations": 0, "busy_seconds": 0.0, "idle_seconds": 0.0, "cpu_seconds": 0.0}
-        self._progress.add({"island": island, "epoch": 0, "seconds": seconds, **fills, **work, **_best_columns(best)})
+        self._progress.add({"island": island, "epoch": 0, "seconds": seconds, **figures, **work, **_best_columns(best)})
 
     def _write_periodically(self, check: Callable[[Best], CheckedPlan]) -> None:
         plan_due = 0.0
@@ -212,6 +217,8 @@ class Recorder:
         replace_batch(self._writer, "placements", self.run_id, placements)
         if self._instance.pallets:
             self._replace("pallets", pallet_rows(plan, pallets))
+        if has_roads(self._instance):
+            self._replace("routes", route_rows(self._instance, plan))
         row = {"fill": solution.fill, "json": plan_json(plan), "solution": json.dumps(solution.to_data())}
         self._replace("plans", [row])
         self._stored = checked

@@ -18,19 +18,20 @@ from estiba.solver.stowage.goal import cost_of_measures
 # Settings that comparisons ignore: they say where and with which seed a search ran, not how it searched.
 NOT_COMPARED = ("seed", "address")
 
-MEANS = ("containers", "cost", "value", "length", "seconds", *MEASURES, "pallets")
+MEANS = ("containers", "cost", "value", "length", "seconds", *MEASURES, "pallets", "distance", "pieces_left")
 BY_INSTANCE = pa.schema(
     {"instance": TEXT, "instance_digest": TEXT, "settings": TEXT, "runs": WHOLE, "unfinished": WHOLE}
     | dict.fromkeys(("fill_mean", "fill_sd", "fill_min", "fill_max", *(f"{name}_mean" for name in MEANS)), REAL)
     | {"best_run_id": TEXT}
+    | dict.fromkeys(("cost_sd", "cost_min", "cost_max"), REAL)
 )
 BY_SETTINGS = pa.schema(
     {"settings": TEXT, "instances": WHOLE, "runs": WHOLE, "unfinished": WHOLE, "wins": WHOLE}
-    | dict.fromkeys(("fill_mean", "fill_sd", *(f"{name}_mean" for name in MEANS)), REAL)
+    | dict.fromkeys(("fill_mean", "fill_sd", *(f"{name}_mean" for name in MEANS), "cost_sd"), REAL)
 )
 ISLANDS = pa.schema(
     {"run_id": TEXT, "island": WHOLE, "search": TEXT, "starts": WHOLE, "epochs": WHOLE, "evaluations": WHOLE}
-    | {"fill": REAL, "improvements": WHOLE, "migrants_sent": WHOLE, "migrants_taken": WHOLE}
+    | {"fill": REAL, "improvements": WHOLE, "migrants_sent": WHOLE, "migrants_taken": WHOLE, "cost": REAL}
 )
 
 
@@ -39,6 +40,7 @@ def rank(run: Row) -> tuple[float, ...]:
 
     Most value comes first, then most volume, least cost, least container volume, shortest load, fewest pallets and
     shortest route. Last comes stowage, by the measures that the table has; a run without them ranks behind the rest.
+    The cost of tours includes their distance, and their route is all that they drive.
     """
     length = run["length"] if run["goal"] == "length" else 0
     figures = (
@@ -48,7 +50,7 @@ def rank(run: Row) -> tuple[float, ...]:
         run["capacity"],
         length,
         run.get("pallets"),
-        run["route_length"],
+        run["distance" if run["goal"] == "distance" else "route_length"],
     )
     # Sums of decimals that are equal on paper must tie.
     value, volume, *burdens = (float(f"{figure or 0:.13g}") for figure in figures)
@@ -73,12 +75,11 @@ def compare_by_settings(runs: pa.Table) -> pa.Table:
     rows = []
     every_cell = (cell for cells in _cells(runs) for cell in cells)
     for cells in _grouped(every_cell, lambda cell: cell["settings"]):
-        variance = _mean(cell["fill_sd"] ** 2 for cell in cells if cell["fill_sd"] is not None)
         rows.append(
             {"settings": cells[0]["settings"], "instances": sum(cell["runs"] > 0 for cell in cells)}
             | {name: sum(cell[name] for cell in cells) for name in ("runs", "unfinished", "wins")}
             | {f"{name}_mean": _mean(cell[f"{name}_mean"] for cell in cells) for name in ("fill", *MEANS)}
-            | {"fill_sd": None if variance is None else sqrt(variance)}
+            | {name: _root_mean_square(cell[name] for cell in cells) for name in ("fill_sd", "cost_sd")}
         )
     return pa.Table.from_pylist(rows, schema=BY_SETTINGS)
 
@@ -94,7 +95,7 @@ def is_like_for_like(runs: pa.Table) -> bool:
 
 def island_summary(islands: pa.Table, progress: pa.Table, migrations: pa.Table) -> pa.Table:
     """What each island of one run did."""
-    columns = ["island", "epoch", "fill", "new_best", "evaluations"]
+    columns = ["island", "epoch", "fill", "cost", "new_best", "evaluations"]
     epochs = {rows[0]["island"]: rows for rows in _grouped(progress.select(columns).to_pylist(), _island)}
     sources, accepted = migrations["source"].to_pylist(), migrations["accepted"].to_pylist()
     sent, taken = Counter(sources), Counter(source for source, yes in zip(sources, accepted, strict=True) if yes)
@@ -106,7 +107,8 @@ def island_summary(islands: pa.Table, progress: pa.Table, migrations: pa.Table) 
             {name: starts[-1][name] for name in ("run_id", "island", "search")}
             | {"starts": len(starts), "epochs": len({row["epoch"] for row in own} - {0})}
             | {"evaluations": max((row["evaluations"] or 0 for row in own), default=0)}
-            | {"fill": own[-1]["fill"] if own else None, "improvements": sum(bool(row["new_best"]) for row in own)}
+            | {name: own[-1][name] if own else None for name in ("fill", "cost")}
+            | {"improvements": sum(bool(row["new_best"]) for row in own)}
             | {"migrants_sent": sent[island], "migrants_taken": taken[island]}
         )
     return pa.Table.from_pylist(rows, schema=ISLANDS)
@@ -126,16 +128,21 @@ def _cells(runs: pa.Table) -> list[list[Row]]:
 
 def _cell(runs: Sequence[Row]) -> Row:
     whole = [run for run in runs if run["status"] == "finished" and run["stop_reason"] not in CUT_SHORT]
-    fills = [run["fill"] for run in whole]
     return (
         {name: runs[0][name] for name in ("instance", "instance_digest", "settings")}
         | {"runs": len(whole), "unfinished": len(runs) - len(whole)}
         | {f"{name}_mean": _mean(run[name] for run in whole) for name in ("fill", *MEANS)}
-        | {"fill_sd": stdev(fills) if len(fills) > 1 else None}
-        | {"fill_min": min(fills, default=None), "fill_max": max(fills, default=None)}
+        | _spread("fill", whole)
+        | _spread("cost", whole)
         | {"best_run_id": max(whole, key=rank)["run_id"] if whole else None}
         | {"rank": tuple(float(f"{fmean(part):.13g}") for part in zip(*map(rank, whole), strict=True))}
     )
+
+
+def _spread(name: str, runs: Sequence[Row]) -> dict[str, Any]:
+    values = [run[name] for run in runs if run[name] is not None]
+    least, most = min(values, default=None), max(values, default=None)
+    return {f"{name}_sd": stdev(values) if len(values) > 1 else None, f"{name}_min": least, f"{name}_max": most}
 
 
 def _labels(runs: Sequence[Row]) -> list[str]:
@@ -184,3 +191,8 @@ def _island(row: Row) -> Hashable:
 def _mean(values: Iterable[float | None]) -> float | None:
     known = [value for value in values if value is not None]
     return fmean(known) if known else None
+
+
+def _root_mean_square(values: Iterable[float | None]) -> float | None:
+    square = _mean(value**2 for value in values if value is not None)
+    return None if square is None else sqrt(square)

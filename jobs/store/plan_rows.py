@@ -1,4 +1,4 @@
-"""A checked plan as the rows of the tables `placements` and `pallets`."""
+"""A checked plan as the rows of the tables `placements`, `pallets` and `routes`."""
 
 from collections.abc import Iterator
 from itertools import chain, groupby
@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from estiba.instances.instance import Instance
 from estiba.instances.lengths import TICKS_PER_UNIT
+from estiba.instances.measuring.calls import calls_of, is_timed
 from estiba.instances.measuring.pieces import Floats, Ints
 from estiba.instances.plan import Load, Plan
 from estiba.jobs.pallets import StowedPallet
@@ -61,6 +62,21 @@ def pallet_rows(plan: Plan, pallets: dict[str, StowedPallet]) -> list[Row]:
                 | {"cargo_types": len(build.contents), "weight": build.gross_weight, "tare": build.kind.tare}
             )
             step += len(build.pieces)
+    return rows
+
+
+def route_rows(instance: Instance, plan: Plan) -> list[Row]:
+    """The return to the depot has a row too, so that the legs add up to the run's distance."""
+    rows: list[Row] = []
+    for index, (load, calls) in enumerate(zip(plan.containers, calls_of(instance, plan), strict=True)):
+        for position, call in enumerate(calls):
+            times = ("arrival",) if call.stop is None else ("arrival", "start", "departure")
+            rows.append(
+                {"container": index, "container_name": load.name, "position": position}
+                | {"stop": None if call.stop is None else str(call.stop), "distance": float(call.visit.distance)}
+                | {name: getattr(call.visit, name) for name in times if is_timed(instance)}
+                | {"pieces": call.pieces, "weight": float(call.weight)}
+            )
     return rows
 
 

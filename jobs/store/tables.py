@@ -80,6 +80,7 @@ SCHEMAS: dict[str, pa.Schema] = {
         idle_seconds=REAL,
         cpu_seconds=REAL,
         stowing=FLAG,
+        cost=REAL,
         # These describe the run's best plan, in the rows of its start and of each new best.
         search=TEXT,
         migrant_from=WHOLE,
@@ -132,7 +133,20 @@ PALLETS = _table(
     weight=REAL,
     tare=REAL,
 )
-RUN_TABLES = SCHEMAS | {"pallets": PALLETS}
+# Only a run whose instance gives distances has a file in this table.
+ROUTES = _table(
+    container=WHOLE,
+    container_name=TEXT,
+    position=WHOLE,
+    stop=TEXT,
+    distance=REAL,
+    arrival=REAL,
+    start=REAL,
+    departure=REAL,
+    pieces=WHOLE,
+    weight=REAL,
+)
+RUN_TABLES = SCHEMAS | {"pallets": PALLETS, "routes": ROUTES}
 
 # Unlike the tables above, these have a file for each job and for each claim, and not for each run.
 SUBMISSIONS = _table(job=TEXT, input=TEXT, source=TEXT)

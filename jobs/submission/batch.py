@@ -32,6 +32,7 @@ from estiba.jobs.submission.node import StoreFailure, load_task, open_shared_sto
 from estiba.jobs.submission.runtime_env import STOP_SECONDS
 from estiba.jobs.submission.stop_signal import StopSignal, is_set, watching
 from estiba.jobs.submission.tally import tally_line
+from estiba.jobs.summary import main_figure
 from estiba.solver.startup.compiling import ensure_compiled
 
 RETRIES = 5  # how often a run is retried after its process or node was lost
@@ -176,7 +177,7 @@ def _execute(share: Manifest, stop_signal: Any, collector: _WarningCollector) ->
         result = run.execute(interrupted)
     if result.store is None:
         return Outcome("failed", "the store does not have it whole")
-    detail = f"{result.fill:.2f}% full" + (", carried on" if past else "")
+    detail = main_figure(instance, result) + (", carried on" if past else "")
     return Outcome("stopped" if result.stop_reason in CUT_SHORT else "done", detail)
 
 

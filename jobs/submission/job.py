@@ -14,6 +14,7 @@ from estiba.jobs.stowage_wording import stop_reason_text
 from estiba.jobs.submission.large_manifest import unpack_manifest
 from estiba.jobs.submission.manifest import ACCEPTED, Manifest
 from estiba.jobs.submission.node import load_task, open_shared_store
+from estiba.jobs.summary import main_figure
 from estiba.solver.startup.compiling import ensure_compiled
 
 
@@ -37,11 +38,11 @@ def _run_alone(manifest: Manifest) -> int:
     [task] = manifest.tasks
     instance, settings, past = load_task(task, manifest.instances, storage, os.environ.get("RAY_ADDRESS") or "auto")
     print(ACCEPTED)
-    progress = LiveProgress(settings)
+    progress = LiveProgress(instance, settings)
     ensure_compiled(progress.announce, settings.islands or ())
     with catch_signals(signal.SIGINT, signal.SIGTERM) as interrupted:
         run = Run(instance, settings, storage, progress, run_id=task.run_id, past=past, interrupted=interrupted)
         result = run.execute(interrupted)
     reason = stop_reason_text(instance, result.plan, result.stop_reason, result.cost_lower_bound)
-    print(f"Run {result.run_id} ended {result.fill:.2f}% full, after {result.seconds:.1f} s ({reason})")
+    print(f"Run {result.run_id} ended {main_figure(instance, result)}, after {result.seconds:.1f} s ({reason})")
     return 0 if result.store else 1

@@ -57,7 +57,7 @@ def test_the_summary_says_all_that_a_planner_needs_under_the_users_own_names():
         "Weight       2.5 of 2,000 kg",
         "Containers   2 × [bold]van (lower bound: 2)",
         "Length       240 cm in the last container: 2.40 loading metres",
-        "Route        Lyon > Nice (distance 470)",
+        "Route        Lyon > Nice (distance 470 in all, as each of the 2 containers drives to its own stops)",
         "Left behind  1 × [/mast] :ship:: too long",
         "Stowage      no piece can slide and fall",
         "             no piece rests on much lighter cargo",

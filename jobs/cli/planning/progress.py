@@ -9,16 +9,21 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
 from estiba.cluster.incumbent import Best
 from estiba.cluster.messages import Report
 from estiba.cluster.settings import Settings
+from estiba.instances.instance import Instance
+from estiba.jobs.report.figures import counted
 from estiba.jobs.running.observer import Observer
-from estiba.jobs.summary import counted, finder
+from estiba.jobs.summary import finder
+from estiba.jobs.tour_wording import cost_text
+from estiba.solver.solution import Solution
 
 LINE_SECONDS = 2.0
 REDRAWS_PER_SECOND = 4  # drawing holds the GIL, which islands on threads need between kernels
 
 
 class LiveProgress(Observer):
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, instance: Instance, settings: Settings) -> None:
+        self._instance, self._settings = instance, settings
+        self._offered = sum(cargo.quantity for cargo in instance.cargo)
         self._console = Console(stderr=True, markup=False, emoji=False, highlight=False)
         self._bar = Progress(
             SpinnerColumn(),
@@ -48,10 +53,7 @@ class LiveProgress(Observer):
 
     def searching(self, seconds: float, best: Best, report: Report | None) -> None:
         solution = best.solution
-        line = (
-            f"{seconds:5.1f} s  {solution.fill:.2f}% full, {counted(solution.pieces, 'piece')} in "
-            f"{counted(len(solution.layouts), 'container')}, from {finder(best.island, best.search)}"
-        )
+        line = f"{seconds:5.1f} s  {self._figures(solution)}, from {finder(best.island, best.search)}"
         if solution.stowing is not None:
             line += "; improving the stowage"
         if self._console.is_interactive:
@@ -61,3 +63,10 @@ class LiveProgress(Observer):
         elif best is not self._last_line[1] and seconds >= self._last_line[0] + LINE_SECONDS:
             self._last_line = (seconds, best)
             self.announce(line)
+
+    def _figures(self, solution: Solution) -> str:
+        pieces, used = counted(solution.pieces, "piece"), len(solution.layouts)
+        if self._instance.goal != "distance":
+            return f"{solution.fill:.2f}% full, {pieces} in {counted(used, 'container')}"
+        left = f", {self._offered - solution.pieces:,} left" if solution.pieces < self._offered else ""
+        return f"{cost_text(self._instance, solution.cost)}, {pieces} in {counted(used, 'vehicle')}{left}"

@@ -58,7 +58,7 @@ def solve_here(
         from estiba.jobs.cli.planning.progress import LiveProgress
         from estiba.solver.startup.compiling import ensure_compiled
 
-        progress = LiveProgress(settings)
+        progress = LiveProgress(instance, settings)
         ensure_compiled(progress.announce, settings.islands or ())
         from estiba.jobs.running.checked_plan import InvalidPlanError
         from estiba.jobs.running.run import Run

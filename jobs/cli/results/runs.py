@@ -28,12 +28,20 @@ RUNS = {
     "fill": "Fill %",
     "containers": "Containers",
     "pallets": "Pallets",
+    "distance": "Distance",
+    "cost": "Cost",
     "pieces_left": "Left",
     "seed": "Seed",
     "islands": "Islands",
 }
 COUNTS = {"runs": "Runs", "unfinished": "Unfinished"}
-MEANS = {"containers_mean": "Containers", "cost_mean": "Cost", "pallets_mean": "Pallets", "seconds_mean": "Seconds"}
+MEANS = {
+    "containers_mean": "Containers",
+    "cost_mean": "Cost",
+    "distance_mean": "Distance",
+    "pallets_mean": "Pallets",
+    "seconds_mean": "Seconds",
+}
 STOWAGE = {
     "loose_mean": "Loose %",
     "crushing_mean": "Crushing %",
@@ -47,6 +55,20 @@ COMPARISONS = {
     | {"fill_min": "Min", "fill_max": "Max", **MEANS, **STOWAGE, "best_run_id": "Best run"},
     "settings": {"settings": "Settings", "instances": "Instances", **COUNTS, **FILLS}
     | {**MEANS, **STOWAGE, "wins": "Wins"},
+}
+# Tours are judged by what they leave behind, and then by their cost. Their fill says little.
+TOUR_COSTS = {"pieces_left_mean": "Left", "cost_mean": "Mean cost", "cost_sd": "SD"}
+TOUR_MEANS = {
+    "distance_mean": "Distance",
+    "containers_mean": "Vehicles",
+    "pallets_mean": "Pallets",
+    "seconds_mean": "Seconds",
+}
+TOUR_COMPARISONS = {
+    "instance": {"instance": "Instance", "settings": "Settings", **COUNTS, **TOUR_COSTS}
+    | {"cost_min": "Min", "cost_max": "Max", **TOUR_MEANS, **STOWAGE, "best_run_id": "Best run"},
+    "settings": {"settings": "Settings", "instances": "Instances", **COUNTS, **TOUR_COSTS}
+    | {**TOUR_MEANS, **STOWAGE, "wins": "Wins"},
 }
 
 store_option = click.option(
@@ -84,7 +106,9 @@ def list_runs(
 
     runs = _select(_open(uri), (), instance, job, status)
     rows = (best_runs(runs) if best else runs).to_pylist()
-    _print([_unfolded(row) for row in rows] if wants_json else rows, RUNS, wants_json)
+    has_tours = any(row["goal"] == "distance" for row in rows)
+    headings = {name: heading for name, heading in RUNS.items() if has_tours or name != "cost"}
+    _print([_unfolded(row) for row in rows] if wants_json else rows, headings, wants_json)
 
 
 @command.command()
@@ -167,7 +191,8 @@ def compare(
     store = _open(uri)
     runs = _select(store, run_ids, instance, job)
     table, found = aggregation.COMPARISONS[by](runs), namesakes(runs, store.instance)
-    _print((with_differences(table, found) if by == "instance" else table).to_pylist(), COMPARISONS[by], wants_json)
+    headings = (TOUR_COMPARISONS if set(runs["goal"].to_pylist()) == {"distance"} else COMPARISONS)[by]
+    _print((with_differences(table, found) if by == "instance" else table).to_pylist(), headings, wants_json)
     for line in () if wants_json else namesake_lines(found):
         click.echo(line)
     if by == "settings" and not aggregation.is_like_for_like(runs):

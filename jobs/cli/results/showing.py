@@ -17,6 +17,7 @@ ISLANDS = {
     "epochs": "Epochs",
     "evaluations": "Evaluations",
     "fill": "Fill %",
+    "cost": "Cost",
     "improvements": "Improvements",
     "migrants_sent": "Migrants sent",
     "migrants_taken": "Taken",
@@ -46,9 +47,10 @@ def run_text(gains: Gains, islands: Rows) -> str:
     """The conclusions come last, where a terminal leaves them in sight."""
     data, width = gains_data(gains), max(map(len, gains.run))
     figures = {name: "Fill %" if name == "fill" else HEADINGS[name] for name in telling_figures(gains)}
+    idle = "fill" if gains.are_tours else "cost"
     parts = [
         "\n".join(f"{name:<{width}}  {as_text(value)}" for name, value in gains.run.items() if value is not None),
-        as_table(islands, ISLANDS),
+        as_table(islands, {name: heading for name, heading in ISLANDS.items() if name != idle}),
         as_table(data["improvements"], MOMENT | figures | FINDER),
         as_table(data["search_summary"], SEARCHES),
         "\n".join(sentences(gains)),
