@@ -35,6 +35,8 @@ def plan_xlsx(plan: Plan, instance: Instance | None) -> bytes:
     from xlsxwriter import Workbook  # slow to import
 
     tables: dict[str, Iterator[Record]] = {"Plan": _pieces(plan, instance)}
+    if _has_tours(plan):
+        tables["Tours"] = _tours(plan, instance)
     if plan.pallets:
         tables["Pallets"] = _pallets(plan, instance)
     if plan.unplaced:
@@ -47,7 +49,7 @@ def plan_xlsx(plan: Plan, instance: Instance | None) -> bytes:
             sheet.freeze_panes(1, 0)
             sheet.repeat_rows(0)
             for column, heading in enumerate(next(records)):
-                width = {"cargo": 36, "code": 18, "reason": 80}.get(str(heading), len(str(heading)) + 6)
+                width = {"cargo": 36, "code": 18, "reason": 80, "stop": 24}.get(str(heading), len(str(heading)) + 6)
                 # Excel turns 00417 into 417 as soon as its cell is edited, unless the cell is formatted as text.
                 sheet.set_column(column, column, width, as_text if heading == "code" else None)
                 sheet.write_string(0, column, heading, bold)
@@ -73,7 +75,9 @@ def _pieces(plan: Plan, instance: Instance | None) -> Iterator[Record]:
     units = [instance.length_unit, instance.weight_unit or "kg"] if instance else []
     codes, aboard = _codes(instance), [len(load.placements) for load in instance.loaded] if instance else []
     headings = [*HEADINGS, *(("weight", "stop", "length_unit", "weight_unit") if instance else ())]
-    yield [*headings, *["code"] * bool(codes), *["already_aboard"] * bool(aboard), *ON_A_PALLET * bool(plan.pallets)]
+    headings += [*["code"] * bool(codes), *["already_aboard"] * bool(aboard), *ON_A_PALLET * bool(plan.pallets)]
+    of_visits, visits = _visits(plan, instance)
+    yield [*headings, *of_visits]
     pallets = {pallet.id: pallet.placements for pallet in plan.pallets}
     for number, load in enumerate(plan.containers, 1):
         for step, unit in enumerate(load.placements, 1):
@@ -83,7 +87,55 @@ def _pieces(plan: Plan, instance: Instance | None) -> Iterator[Record]:
                     more.append(codes.get(p.cargo))
                 if aboard:
                     more.append("yes" if number <= len(aboard) and step <= aboard[number - 1] else "no")
-                yield [number, load.name, step, p.cargo, *corner, p.dx, p.dy, p.dz, *more, *on_a_pallet]
+                visit = visits[number, cargo[p.cargo].stop] if of_visits else []
+                yield [number, load.name, step, p.cargo, *corner, p.dx, p.dy, p.dz, *more, *on_a_pallet, *visit]
+
+
+def _has_tours(plan: Plan) -> bool:
+    return any(load.route for load in plan.containers)
+
+
+def _visits(plan: Plan, instance: Instance | None) -> tuple[list[str], dict[tuple[object, object], Record]]:
+    """The columns of `_tours` that each piece repeats: their headings, and their cells by container and stop."""
+    if instance is None or instance.goal != "distance":
+        return [], {}
+    headings, *records = _tours(plan, instance)
+    repeated: list[str] = [name for name in ("stop_number", "arrival") if name in headings]
+    rows = (dict(zip(headings, record, strict=True)) for record in records)
+    return repeated, {(row["container"], row["stop"]): [row[name] for name in repeated] for row in rows}
+
+
+def _tours(plan: Plan, instance: Instance | None) -> Iterator[Record]:
+    """The headings, then a record a stop. The instance adds legs, times, amounts and the return to the depot."""
+    from estiba.instances.measuring.calls import calls_of, clock_time, is_timed  # numpy is slow to import
+
+    headings = ["container", "container_type", "stop_number", "stop"]
+    if instance is None or instance.goal != "distance":
+        yield [*headings]
+        for number, load in enumerate(plan.containers, 1):
+            for position, stop in enumerate(load.route or (), 1):
+                yield [number, load.name, position, stop]
+        return
+
+    def shown(time: float) -> str | float:
+        return clock_time(time, instance.time_unit) if instance.time_unit else _tidy(time)
+
+    times = ["arrival", "start", "departure"] * is_timed(instance) + ["opens", "closes"] * bool(instance.windows)
+    yield [*headings, "distance", *times, "pieces", "weight", "distance_unit", "weight_unit"]
+    units = [instance.distance_unit, instance.weight_unit or "kg"]
+    for number, (load, calls) in enumerate(zip(plan.containers, calls_of(instance, plan), strict=True), 1):
+        for position, call in enumerate(calls, 1):
+            visit, is_back = call.visit, call.stop is None
+            stay = [None, None] if is_back else [visit.start, visit.departure]
+            moments = [visit.arrival, *stay, *(call.window or ())]
+            cells = [None if time is None else shown(time) for time in moments[: len(times)]]
+            place: Record = [number, load.name, None if is_back else position, call.stop]
+            yield [*place, _tidy(visit.distance), *cells, call.pieces, _tidy(call.weight), *units]
+
+
+def _tidy(amount: float) -> float:
+    """Without the noise that a sum of decimals has as a float."""
+    return float(f"{amount:.12g}")
 
 
 def _unpacked(
@@ -108,7 +160,7 @@ def _pallets(plan: Plan, instance: Instance | None) -> Iterator[Record]:
     for number, load in enumerate(plan.containers, 1):
         for step, p in enumerate(load.placements, 1):
             if pallet := pallets.get(p.cargo):
-                more: Record = [float(f"{cargo[p.cargo].weight:.12g}"), cargo[p.cargo].stop, *units] if instance else []
+                more: Record = [_tidy(cargo[p.cargo].weight), cargo[p.cargo].stop, *units] if instance else []
                 place: Record = [number, load.name, step, p.x, p.y, p.z, p.dx, p.dy, p.dz]
                 yield [pallet.id, pallet.name, *place, len(pallet.placements), *more]
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from estiba.instances.equipment import should_be_centred
 from estiba.instances.instance import Container, Rules
 from estiba.instances.lengths import TICKS_PER_UNIT
 from estiba.instances.measuring.axles import axle_loads
@@ -34,13 +33,15 @@ class Gauge:
 
 
 def centre_gauges(
-    load: LoadMeasures, container: Container, rules: Rules, units: Units, marks: Landmarks
+    load: LoadMeasures, container: Container, rules: Rules, units: Units, marks: Landmarks, advise: bool
 ) -> list[Gauge]:
-    """Gauges for the centre of gravity in length, width and height; none for a load that weighs nothing."""
+    """Gauges for the centre of gravity in length, width and height; none for a load that weighs nothing.
+
+    With `advise`, the advice to keep it near the middle stands in where the rules set no limit.
+    """
     if load.centre_of_gravity is None:
         return []
     x, y, z = load.centre_of_gravity
-    advise = should_be_centred(container, units.length_unit)
     gauges = []
     for label, place, side, rule, origin, toward in (
         ("Along", x, container.length, rules.balance_length, marks.front, (marks.front, marks.door)),

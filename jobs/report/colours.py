@@ -1,4 +1,4 @@
-"""Colours that tell cargo, stops and islands apart, all light enough to carry black numbers."""
+"""Colours that tell cargo, stops, islands and tours apart. Those of tours carry white numbers, and the rest black."""
 
 from colorsys import hls_to_rgb
 
@@ -12,6 +12,10 @@ FIRST = (
     *("#cfe5fa", "#3fa39a", "#d96aa6", "#d6f0c8", "#a9a035", "#e6d9f7"),
     *("#e0733a", "#7d7fe0", "#fbf3b8", "#5aa84f", "#fad4d4", "#9c8f8a"),
 )
+TOURS = (
+    *("#1c5fa8", "#c2570c", "#17794e", "#8440ad", "#b0246a", "#0b7f91"),
+    *("#806600", "#3d3fae", "#55801a", "#7a4630", "#c0392b", "#44566c"),
+)
 NO_STOP = "#c3c8ce"
 MIXED_PALLET = "#f1e9d8"
 GOLDEN_TURN = 0.381966  # hues this far apart never repeat
@@ -20,7 +24,15 @@ GOLDEN_TURN = 0.381966  # hues this far apart never repeat
 def colour(index: int) -> str:
     if index < len(FIRST):
         return FIRST[index]
-    channels = hls_to_rgb(index * GOLDEN_TURN % 1, (0.62, 0.8, 0.71)[index % 3], 0.55)
+    return _turned(index, (0.62, 0.8, 0.71)[index % 3], 0.55)
+
+
+def tour_colour(index: int) -> str:
+    return TOURS[index] if index < len(TOURS) else _turned(index, (0.3, 0.39)[index % 2], 0.7)
+
+
+def _turned(index: int, lightness: float, saturation: float) -> str:
+    channels = hls_to_rgb(index * GOLDEN_TURN % 1, lightness, saturation)
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 
@@ -33,10 +45,14 @@ class Palette:
         aboard |= {cargo.name for pallet in pallets.values() for cargo in pallet.build.pieces.cargo}
         self.cargo = [cargo for cargo in instance.cargo if cargo.name in aboard]
         self.cargo_index = {cargo.name: index for index, cargo in enumerate(self.cargo)}
-        self.route = plan.route or stop_order(instance)
+        are_tours = instance.goal == "distance"
+        toured = [stop for load in plan.containers for stop in load.route or ()] if are_tours else []
+        self.route = tuple(dict.fromkeys([*toured, *(plan.route or stop_order(instance))]))
         self.stop_index = {stop: index for index, stop in enumerate((*self.route, None))}
         self.cargo_colours = [colour(index) for index in range(len(self.cargo))]
-        self.stop_colours = [*map(colour, range(len(self.route))), NO_STOP]
+        # Only the stops of one tour are seen together, so the colours that differ most can serve again.
+        cycle = len(FIRST) if are_tours else len(self.route)
+        self.stop_colours = [*(colour(index % cycle) for index in range(len(self.route))), NO_STOP]
 
     def classes(self, cargo: Cargo) -> str:
         """A pallet has the class of each cargo on it, so that a filter for any of them finds it."""

@@ -46,6 +46,11 @@ class Rect(NamedTuple):
     def path(self) -> str:
         return f"M{self.left:.1f} {self.top:.1f}H{self.right:.1f}V{self.bottom:.1f}H{self.left:.1f}z"
 
+    def overlaps(self, other: "Rect") -> bool:
+        return (
+            other.left < self.right and self.left < other.right and other.top < self.bottom and self.top < other.bottom
+        )
+
     def covers_middle_of(self, other: "Rect") -> bool:
         x, y = (other.left + other.right) / 2, (other.top + other.bottom) / 2
         return self.left < x < self.right and self.top < y < self.bottom
@@ -183,7 +188,7 @@ def uncovered(rect: Rect, covers: list[Rect]) -> Rect:
     """A large part of a rectangle that none of the others hides; perhaps an empty one."""
     for cover in covers:
         left, top, right, bottom = rect
-        if cover.left < right and left < cover.right and cover.top < bottom and top < cover.bottom:
+        if rect.overlaps(cover):
             rect = max(
                 Rect(left, top, max(left, cover.left), bottom),
                 Rect(min(right, cover.right), top, right, bottom),

@@ -1,6 +1,7 @@
 """The page as a whole. Every name passes through the templates' escaping, or JSON's."""
 
 from collections import Counter
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -13,6 +14,7 @@ from estiba.instances.checking import check
 from estiba.instances.equipment import equipment_of
 from estiba.instances.instance import Instance
 from estiba.instances.lengths import TICKS_PER_UNIT
+from estiba.instances.measuring.driving import driven_routes
 from estiba.instances.measuring.measures import PlanMeasures, measure
 from estiba.instances.measuring.pallets import with_pallets_as_cargo
 from estiba.instances.measuring.pieces import Pieces
@@ -22,7 +24,7 @@ from estiba.instances.rules.fault import Fault
 from estiba.jobs.pallet_wording import pallet_mix, pallet_types
 from estiba.jobs.pallets import StowedPallet, builds_of, stowed_pallets
 from estiba.jobs.report.colours import Palette, colour
-from estiba.jobs.report.figures import Units, number
+from estiba.jobs.report.figures import Units, counted, number
 from estiba.jobs.report.history import History
 from estiba.jobs.report.instructions.dunnage import gap_place
 from estiba.jobs.report.instructions.loading import Loading, already_aboard
@@ -32,7 +34,9 @@ from estiba.jobs.report.pallets.build_sheet import build_sheets
 from estiba.jobs.report.pallets.scene import build_scene
 from estiba.jobs.report.pallets.wording import id_ranges
 from estiba.jobs.report.sheet import Sheet
+from estiba.jobs.report.tours.day import Day
 from estiba.jobs.stowage_wording import stowage_lines
+from estiba.jobs.tour_wording import distance_text, duration_text, time_text
 
 PACKAGE = "estiba.jobs.report"
 FAULTS_SHOWN = 10
@@ -59,12 +63,15 @@ def report_html(instance: Instance, plan: Plan, history: History | None = None) 
     nouns = {sheet.noun for sheet in sheets} or {
         equipment_of(one, units.length_unit).noun for one in instance.containers
     }
+    are_tours = instance.goal == "distance"
     cargo = {entry.name: entry for entry in instance.cargo}
     stops = {entry.stop for entry in palette.cargo}
     environment = Environment(
         loader=PackageLoader(PACKAGE), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"number": number, "counted": _counted, "handling": handling, "code": code_beside}
+    environment.filters |= {"number": number, "counted": counted, "handling": handling, "code": code_beside}
+    texts = {"distance": distance_text, "time": time_text, "duration": duration_text}
+    environment.filters |= {name: partial(text, instance) for name, text in texts.items()}
     environment.globals |= {"source": _source, "gap_place": gap_place, "order_within": order_within, "colour": colour}
     environment.globals |= {"units": units, "palette": palette, "id_ranges": id_ranges}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
@@ -74,7 +81,9 @@ def report_html(instance: Instance, plan: Plan, history: History | None = None) 
         aboard=sum(len(load.placements) for load in instance.loaded),
         fleet=Counter(load.name for load in plan.containers),
         sheets=sheets,
-        noun=nouns.pop() if len(nouns) == 1 else "load",
+        noun=nouns.pop() if len(nouns) == 1 else "vehicle" if are_tours else "load",
+        are_tours=are_tours,
+        day=Day(instance, plan, sheets) if are_tours or (instance.coordinates and sheets) else None,
         stowage=stowage_lines(stowage, has_weights=measures.weight > 0, has_pallets=bool(pallets)),
         route=[stop for stop in palette.route if stop in stops],
         order=order_lines(instance, plan, sheets),
@@ -101,12 +110,14 @@ def _sheets(
     """One sheet for each distinct load, as a large order repeats the same load many times."""
     containers = {container.name: container for container in instance.containers}
     cargo = {entry.name: entry for entry in with_pallets_as_cargo(instance, plan).cargo}
+    routes = driven_routes(instance, plan)
     places: dict[tuple[Load, int], list[int]] = {}
     for place, load in enumerate(plan.containers, 1):
         places.setdefault((load, already_aboard(instance, place - 1)), []).append(place)
     return [
         Sheet(
             numbers,
+            routes[numbers[0] - 1],
             Loading(instance, containers[load.name], Pieces.of(load.placements, cargo), aboard, units, pallets),
             measures.loads[numbers[0] - 1],
             stowage.loads[numbers[0] - 1],
@@ -147,6 +158,7 @@ def _load_scene(sheet: Sheet, palette: Palette) -> dict[str, Any]:
     return ({"pallets": stowed} if stowed else {}) | {
         "numbers": sheet.numbers,
         "noun": sheet.noun,
+        "stops": [palette.stop_index[stop] for stop in (*sheet.route, None)],
         "landmarks": sheet.marks._asdict(),
         "size": _lengths(sheet.inner),
         "boxes": _lengths(np.vstack([sheet.pieces.low, sheet.pieces.size]).T),
@@ -162,10 +174,6 @@ def _load_scene(sheet: Sheet, palette: Palette) -> dict[str, Any]:
 def _lengths(ticks: Any) -> list[float]:
     """Nested ticks as one list of lengths."""
     return [value / TICKS_PER_UNIT for value in np.ravel(ticks).tolist()]
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _source(path: str) -> Markup:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from estiba.instances.equipment import should_be_centred
 from estiba.instances.instance import Rules, inner_size
 from estiba.instances.lengths import TICKS_PER_UNIT
+from estiba.instances.measuring.driving import Route
 from estiba.instances.measuring.measures import LoadMeasures
 from estiba.instances.measuring.pieces import X, Y, Z
 from estiba.instances.measuring.stowage import Stowage
@@ -55,6 +55,7 @@ class Sheet:
     def __init__(
         self,
         numbers: list[int],
+        route: Route,
         loading: Loading,
         measures: LoadMeasures,
         stowage: Stowage,
@@ -73,14 +74,13 @@ class Sheet:
         self._gaps_at = gaps_by_label(self.gaps)
         self.dunnage_aboard = [dunnage_note(gap, units) for gap in self._gaps_at[ABOARD]]
         self.largest_gaps = sorted(self.gaps, key=lambda gap: -gap.face)[:GAPS_LISTED]
-        self.centre = centre_gauges(measures, container, rules, units, self.marks)
-        self.off_centre = off_centre(pieces, container) if should_be_centred(container, units.length_unit) else None
+        self.centre = centre_gauges(measures, container, rules, units, self.marks, loading.should_be_centred)
+        self.off_centre = off_centre(pieces, container) if loading.should_be_centred else None
         self.stowage = stowage_lines(stowage, has_weights=measures.weight > 0, has_pallets=bool(loading.pallets))
         self.axles, self.axle_caption = list(axle_gauges(measures, container, units)), axle_caption(container)
         self.tare = sum(pallet.build.kind.tare for pallet in loading.pallets)
         self.contents = sorted(loading.contents, key=lambda entry: palette.cargo_index[entry[0].name])
-        stops = {cargo.stop for cargo in pieces.cargo}
-        self.route = [stop for stop in palette.route if stop in stops]
+        self.route = route
 
     def overview(self) -> list[Drawing]:
         """The whole load from above and from the side, with its centre of gravity."""

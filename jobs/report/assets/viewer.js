@@ -44,7 +44,7 @@ class Viewer {
     if (index !== this.index) {
       [this.index, this.load, this.sheet] = [index, this.data.loads[index], this.sheets[index]];
       this.steps = [...this.sheet.querySelectorAll(".steps tbody")];
-      for (const list of [this.sheets, ...["#containers tbody tr", ".labels"].map((kind) => document.querySelectorAll(kind))]) {
+      for (const list of [this.sheets, ...["#containers tbody tr", ".labels", ".driver"].map((kind) => document.querySelectorAll(kind))]) {
         list.forEach((item, at) => item.classList.toggle("current", at === index));
       }
       byId("container").selectedIndex = index;
@@ -55,6 +55,7 @@ class Viewer {
       byId("key").hidden = !this.picture || !(this.load.aboard || this.load.obstacles.length);
       Object.assign(this.slider, { min: this.load.aboard, max: this.load.cargo.length });
       this.picture?.setLoad(this.load);
+      dispatchEvent(new CustomEvent("sheetchange", { detail: index }));
     }
     byId("show-gaps").checked = gaps;
     this.count = count;

@@ -5,6 +5,7 @@ from itertools import groupby
 
 from estiba.instances.cargo_names import with_code
 from estiba.instances.instance import Instance
+from estiba.instances.measuring.calls import calls_of
 from estiba.instances.measuring.pallets import with_pallets_as_cargo
 from estiba.instances.measuring.pieces import Pieces, X, Y, Z
 from estiba.instances.plan import Plan
@@ -18,6 +19,7 @@ from estiba.jobs.report.instructions.wording import order_within
 from estiba.jobs.report.landmarks import EDGES, WALLS
 from estiba.jobs.report.pallets.build_list import build_list
 from estiba.jobs.report.pallets.wording import brief_contents, gross_weight, id_ranges
+from estiba.jobs.report.tours.delivery_list import delivery_list
 
 
 def load_list(instance: Instance, plan: Plan) -> Iterator[str]:
@@ -36,9 +38,12 @@ def load_list(instance: Instance, plan: Plan) -> Iterator[str]:
     ]
     yield f"Sizes are along × across × high. Places are measured {'; on a pallet, '.join(origins)}."
     yield from build_list(builds_of(pallets), units)
+    trips = calls_of(instance, plan) if instance.goal == "distance" else []
     for number, loading in enumerate(loadings, 1):
         yield from ("", f"{loading.noun.capitalize()} {number}: {loading.container.name}")
         yield from _container(loading, units)
+        if trips:
+            yield from delivery_list(instance, trips[number - 1], units)
     if left := [f"{entry.quantity:,} × {with_code(cargo[entry.cargo])}" for entry in plan.unplaced if entry.quantity]:
         yield from ("", f"Leave behind: {', '.join(left)}")
 

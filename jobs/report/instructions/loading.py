@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from estiba.instances.equipment import Equipment, equipment_of
+from estiba.instances.equipment import Equipment, equipment_of, should_be_centred
 from estiba.instances.instance import Cargo, Container, Instance, inner_size
 from estiba.instances.lengths import ticks
 from estiba.instances.measuring.pieces import Pieces, Z
@@ -41,7 +41,11 @@ class Loading:
         equipment = equipment_of(container, units.length_unit)
         if instance.pallets and equipment is Equipment.PALLET:  # with a name such as "33 pallets"
             equipment = Equipment.CONTAINER
-        self.noun, self.has_walls = equipment.noun, equipment is not Equipment.PALLET
+        is_on_tour = instance.goal == "distance"
+        self.has_walls = is_on_tour or equipment is not Equipment.PALLET
+        is_unnamed = is_on_tour and equipment in (Equipment.CONTAINER, Equipment.PALLET)
+        self.noun = "vehicle" if is_unnamed else equipment.noun
+        self.should_be_centred = not is_on_tour and should_be_centred(container, units.length_unit)
         self.marks = WALLS if self.has_walls else EDGES
         self.obstacles = obstacle_boxes(container)
         enlarged = pieces.enlarged(ticks(instance.rules.clearance))

@@ -1,0 +1,1 @@
+"""The tours of a plan: their map, and what each driver needs."""
