@@ -22,7 +22,7 @@ class Saving:
 
     container: str  # the type of which one is saved
     plan: Plan = field(repr=False)
-    cost_saved: float
+    cost_saved: float  # below 0 if the remaining vehicles' tours cost more than was saved
     value_lost: float  # the volume, unless the cargo has values
 
 
@@ -72,7 +72,7 @@ def save_container(
         except UnmetNeeds as error:
             refusals.append(f"without one {shown(name)}, {error}")
         if valid := [(one, measure(instance, one)) for one in options if not check(instance, one)]:
-            best, after = max(valid, key=lambda option: (option[1].value, option[1].volume))
+            best, after = max(valid, key=lambda option: (option[1].value, option[1].volume, -option[1].cost))
             savings.append(Saving(name, best, before.cost - after.cost, before.value - after.value))
     if not savings:
         raise InputError(f"no container can be saved: {refusals[0]}")

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import islice
 from math import prod
 
 from estiba.cluster.mix import local_cores
@@ -58,10 +59,13 @@ class _Trial:
             for one in instance.cargo
             if aboard[one.name] or one is self.cargo
         ]
-        containers = [one.model_copy(update={"count": 1}) for one in instance.containers if one.name == self.load.name]
+        alone = {"count": 1, "cost_per_distance": None}
+        containers = [one.model_copy(update=alone) for one in instance.containers if one.name == self.load.name]
+        loaded = (begun.model_copy(update={"route": None}),) if begun else ()
         return instance.model_copy(
-            update={"containers": tuple(containers), "cargo": tuple(cargo), "loaded": (begun,) if begun else ()}
-            | {"goal": "load", "stops": self.route, "distances": None}
+            update={"containers": tuple(containers), "cargo": tuple(cargo), "loaded": loaded}
+            | {"goal": "load", "stops": self.route, "rules": instance.rules.model_copy(update={"split_stops": False})}
+            | dict.fromkeys(("distances", "coordinates", "durations", "windows", "service"))
         )
 
     def _added(self, question: Instance, effort: float) -> int:
@@ -100,6 +104,8 @@ def spare_room(
 ) -> list[SpareRoom]:
     """For each cargo alone, how many more pieces the plan's containers would take under the same rules.
 
+    Tours stay as they are, so a vehicle is offered cargo only for the stops that it visits.
+
     Args:
         cargo: Names or article numbers. The default is all of the instance's cargo.
         time: Roughly the seconds of search, shared among the cargo. Each gets at least a quick trial.
@@ -118,16 +124,24 @@ def spare_room(
     chosen, route = _chosen(instance, cargo), plan.route or stop_order(instance) or None
     begun = [*instance.loaded, *[None] * (len(plan.containers) - len(instance.loaded))]
     repeats = Counter(zip(plan.containers, begun, strict=True))
-    if len(chosen) * len(repeats) > MAX_ROOM_TRIALS:
+    if (pieces := max(len(load.placements) for load in plan.containers)) > MAX_LOADED_PIECES:
+        raise InputError(f"a container holds {pieces:,} pieces, and the limit here is {MAX_LOADED_PIECES:,}")
+    are_tours = instance.goal == "distance"
+    offers = (
+        _Trial(instance, load.route if are_tours else route, load, first, one)
+        for one in chosen
+        for load, first in repeats
+        # A tour is kept as it is, so it is offered cargo only for its own stops.
+        if not are_tours or one.stop in (load.route or ())
+    )
+    trials = list(islice(offers, MAX_ROOM_TRIALS + 1))
+    if len(trials) > MAX_ROOM_TRIALS:
         raise InputError(
             f"{len(chosen):,} kinds of cargo in {len(repeats):,} different loads are more than {MAX_ROOM_TRIALS:,} "
             "trials; name some cargo with --cargo"
         )
-    if (pieces := max(len(load.placements) for load in plan.containers)) > MAX_LOADED_PIECES:
-        raise InputError(f"a container holds {pieces:,} pieces, and the limit here is {MAX_LOADED_PIECES:,}")
     ensure_compiled(Observer().warn)
-    trials = [_Trial(instance, route, load, first, one) for one in chosen for load, first in repeats]
-    cores = min(local_cores(), len(trials))
+    cores = min(local_cores(), len(trials)) or 1
     pool = ThreadPoolExecutor(cores)
     try:
         answers = list(pool.map(lambda trial: trial.answer(time * cores / len(trials)), trials))

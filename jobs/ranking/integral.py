@@ -120,6 +120,8 @@ def rank_instance(
 ) -> Ranking:
     if instance.pallets:
         raise _refusal("it does not handle pallets")
+    if instance.goal == "distance":
+        raise _refusal("it does not plan tours")
     problem = Problem(instance)
     if reason := Grasp.refusal(problem):
         raise _refusal(reason)

@@ -1,4 +1,4 @@
-"""Weighing the best distinct plans of a run by fill, weight, balance and fragility."""
+"""Weighing the best distinct plans of a run by fill, weight, balance and fragility, or tours by their cost too."""
 
 import math
 from collections.abc import Sequence
@@ -22,6 +22,10 @@ CRITERIA = {
     "balance": ("off_centre", -1),
     "fragility": ("fragility_class", -1),
 }
+# The fill and the weight of tours would favour small vehicles, however far they drive.
+TOUR_CRITERIA = {"value": ("value", 1), "cost": ("cost", -1)} | {
+    name: CRITERIA[name] for name in ("balance", "fragility")
+}
 
 
 def _off_centre(instance: Instance, measures: PlanMeasures) -> float | None:
@@ -41,7 +45,7 @@ def _off_centre(instance: Instance, measures: PlanMeasures) -> float | None:
 def _figures(instance: Instance, plan: Plan) -> Figures:
     measures = measure(instance, plan)
     total = penalty(instance, plan) if is_graded(instance) else None
-    return {
+    figures = {
         "pieces": measures.placed,
         "containers": len(plan.containers),
         "fill": measures.fill,
@@ -50,13 +54,15 @@ def _figures(instance: Instance, plan: Plan) -> Figures:
         "penalty": total,
         "fragility_class": None if total is None else fragility_class(total, measures.placed),
     }
+    of_tours = {"value": measures.value, "cost": measures.cost, "distance": measures.distance}
+    return figures | of_tours if instance.goal == "distance" else figures
 
 
 def rank_plans(instance: Instance, plans: Sequence[Plan], title: str, seed: int) -> Ranking:
     """Each criterion runs from 0 for the worst of the plans to 1 for the best. One that all tie on is left out."""
     figures = [_figures(instance, plan) for plan in plans]
-    scaled = {}
-    for criterion, (figure, sign) in CRITERIA.items():
+    criteria, scaled = TOUR_CRITERIA if instance.goal == "distance" else CRITERIA, {}
+    for criterion, (figure, sign) in criteria.items():
         values = sign * np.array([row[figure] or 0 for row in figures], float)
         if np.ptp(values) > 1e-9 * max(1, np.abs(values).max()):
             scaled[criterion] = (values - values.min()) / np.ptp(values)
@@ -69,7 +75,7 @@ def rank_plans(instance: Instance, plans: Sequence[Plan], title: str, seed: int)
     notes = []
     if len(plans) == 1:
         notes.append("There is only one plan, so there is nothing to weigh.")
-    elif tied := [criterion for criterion in CRITERIA if criterion not in scaled]:
+    elif tied := [criterion for criterion in criteria if criterion not in scaled]:
         notes.append(f"Left out, as the plans do not differ in them: {', '.join(tied)}.")
     return Ranking(title, plans, figures, tuple(scaled), acceptability, notes)
 

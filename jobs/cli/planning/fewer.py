@@ -34,12 +34,24 @@ def _row(instance: Instance, plan: Plan, saving: Saving) -> dict[str, Any]:
     }
 
 
+def _saved(instance: Instance, cost: float) -> str:
+    from estiba.jobs.tour_wording import distance_text, is_priced
+
+    if instance.goal == "distance" and not is_priced(instance):
+        return f", which {'adds' if cost < 0 else 'saves'} {distance_text(instance, abs(cost))} of driving,"
+    if instance.goal != "distance" and instance.containers[0].cost is None:
+        return ""
+    return f", which costs {-cost:,.2f} more," if cost < 0 else f", which saves {cost:,.2f},"
+
+
 def _text(instance: Instance, plan: Plan, row: dict[str, Any]) -> str:
     from estiba.instances.measuring.measures import measure
-    from estiba.jobs.summary import counted
+    from estiba.jobs.report.figures import counted
 
-    saved = "" if instance.containers[0].cost is None else f", which saves {row['cost_saved']:,.2f},"
-    heading, left = f"With one {as_text(row['container'])} fewer{saved}", row["left_behind"]
+    heading, left = (
+        f"With one {as_text(row['container'])} fewer{_saved(instance, row['cost_saved'])}",
+        row["left_behind"],
+    )
     if not left:
         return f"{heading} everything still goes in."
     pieces, whole = counted(sum(entry["quantity"] for entry in left), "piece"), measure(instance, plan).value

@@ -13,6 +13,7 @@ NOTE = (
     "Each line holds if no other cargo is added. 'As loaded' moves no piece of the plan.\n"
     "Each figure was packed and checked; a longer --time may find more."
 )
+TOURS_NOTE = "\nThe tours stay as they are: a vehicle takes more only for the stops that it visits."
 
 
 @click.command("room")
@@ -38,4 +39,5 @@ def command(source: str, plan_file: str, names: tuple[str, ...], time: float, wa
     codes = {cargo.name: cargo.code for cargo in instance.cargo}
     answers = spare_room(instance, read_plan(plan_file), cargo=names, time=time)
     rows = [asdict(answer) | {"code": codes[answer.cargo]} for answer in answers]
-    click.echo(as_json(rows) if wants_json else f"{as_table(rows, HEADINGS)}\n\n{NOTE}")
+    note = NOTE + TOURS_NOTE * (instance.goal == "distance")
+    click.echo(as_json(rows) if wants_json else f"{as_table(rows, HEADINGS)}\n\n{note}")

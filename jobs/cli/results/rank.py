@@ -22,6 +22,8 @@ HEADINGS = {
     "plan": "Plan",
     "pieces": "Pieces",
     "containers": "Containers",
+    "cost": "Cost",
+    "distance": "Distance",
     "fill": "Fill %",
     "weight": "Weight",
     "off_centre": "Off centre %",
@@ -54,7 +56,8 @@ def command(
 ) -> None:
     """Weigh good plans against each other, when no one measure decides.
 
-    For a stored RUN: its best distinct plans, by fill, weight, balance and fragility.
+    For a stored RUN: its best distinct plans, by fill, weight, balance and fragility. Tours go by the value
+    loaded, cost, balance and fragility.
 
     For an INPUT of equal-sized boxes: the plans that GRASP finds most often as the boxes deform at random, by their
     probability and fragility (the Integral Analysis Method).
