@@ -150,6 +150,7 @@ class Report:
     migrant_from: int | None = None  # the island from whose migrant `found` descends
     cpu_seconds: float = 0.0  # less than the busy seconds where islands share a core
     improved: bool = False  # its own search has bettered all that it had found or been sent
+    cost: float | None = None  # of its best solution
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,7 @@ class StowingPhase:
     def __init__(self, problem: Problem, settings: Settings, goal: StowageGoal | None = None) -> None:
         """A run that is resumed gives the `goal` that it had turned to, so that it does not spend its slack twice."""
         self._settings, self._variant = settings, variant_of(problem.instance)
+        self._slack = settings.slack * self._variant.spends_slack
         self.problem = problem.with_stowing(goal)  # the one by which solutions are now ranked
         self._notable: tuple[float, float] | None = None  # the time and the cost of the last notable gain
 
@@ -50,7 +51,7 @@ class StowingPhase:
         share = now.epoch / settings.epochs if settings.epochs else now.seconds / settings.seconds
         if share >= 1:
             return False
-        goal = goal_for(self.problem, best, settings.slack) if settings.slack else None
+        goal = goal_for(self.problem, best, self._slack) if self._slack else None
         if goal is not None and goal.has_slack:
             return is_settled or share >= TURN_WITH_SLACK
         if is_settled:
@@ -62,7 +63,7 @@ class StowingPhase:
         return share >= LATEST_TURN or (is_quiet and best.is_complete)
 
     def begin(self, best: Solution) -> None:
-        self.problem = self.problem.with_stowing(goal_for(self.problem, best, self._settings.slack))
+        self.problem = self.problem.with_stowing(goal_for(self.problem, best, self._slack))
         self._notable = None
 
     def has_stalled(self, best: Solution, now: Moment) -> bool:

@@ -78,8 +78,10 @@ def solve(
     )
     storage, observer = open_storage(store), Observer()
     from estiba.solver.startup.compiling import ensure_compiled
+    from estiba.solver.variants import variant_of
 
     ensure_compiled(observer.warn, settings.islands or ())  # a minute's silence would look like a hang
+    variant_of(instance).warm_up(observer.warn)
     from estiba.jobs.running.run import Run
 
     with catch_signals(signal.SIGINT) as interrupted:

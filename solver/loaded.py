@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from estiba.instances.checking.loaded import stop_precedences
-from estiba.instances.instance import Container, Instance, stop_order
+from estiba.instances.instance import Container, Instance
 from estiba.instances.lengths import ticks
 from estiba.instances.measuring.pieces import Pieces
 from estiba.instances.plan import Load
+from estiba.instances.roads import Roads
 from estiba.solver.core.records import CARGO, GROUP, LAYOUT_COLUMNS, X0, X1, Y0, Z0
 
 Ints = NDArray[np.int64]
@@ -70,7 +71,8 @@ def route_around_loaded(instance: Instance, route: list[int]) -> tuple[list[int]
 
     The stops with cargo aboard come last, since cargo for a later stop could not go in after theirs.
     """
-    distances, numbers = instance.distances or (), {stop: number for number, stop in enumerate(stop_order(instance), 1)}
+    roads = Roads(instance)
+    distances, numbers = roads.distances, roads.places
     aboard = {placement.cargo for load in instance.loaded for placement in load.placements}
     before = {numbers[one.stop]: set[int]() for one in instance.cargo if one.name in aboard and one.stop is not None}
     for first, second in stop_precedences(instance):
@@ -87,7 +89,7 @@ def route_around_loaded(instance: Instance, route: list[int]) -> tuple[list[int]
         return stops
 
     def length(order: list[int]) -> float:
-        return sum(distances[here][there] for here, there in pairwise([0, *order, 0]))
+        return float(sum(distances[here, there] for here, there in pairwise([0, *order, 0])))
 
     best = min(mended(route), mended(route[::-1]), key=length)
     return best, length(best) <= length(route) * (1 + 1e-12)

@@ -13,6 +13,7 @@ from estiba.instances.checking.loaded import require_sound_loaded
 from estiba.instances.errors import InputError
 from estiba.instances.instance import Container, Instance, Size, inner_size, stop_order
 from estiba.instances.lengths import TICKS_PER_UNIT, ticks
+from estiba.instances.roads import Roads, fixed_cost, has_roads
 from estiba.instances.rules import RULES, rules_in_use, without_rules
 from estiba.instances.rules.rule import Rule, Usage
 from estiba.solver._released import also_named
@@ -87,7 +88,7 @@ class Problem:
         self.rules = instance.rules
         self.stowing: StowageGoal | None = None  # set once the search has turned to stowage
         self.route: Route = stop_order(instance) if route is None else tuple(route)
-        self.route_is_proven = instance.distances is None  # no route that the solver may choose is shorter
+        self.route_is_proven = not has_roads(instance)  # no route that the solver may choose is shorter
         self.route_was_cut_short = False  # the search for it ended without that proof
         if route is None:
             self._seek_route(Budget(deadline=deadline))
@@ -104,11 +105,13 @@ class Problem:
     def _require_solvable(self) -> None:
         if self.instance.pallets:
             raise InputError("this works only for cargo that is loaded loose, and the instance has pallets")
+        if self.instance.goal == "distance":
+            raise InputError("this works only for containers that share one route, and the goal is distance")
         require_sound_loaded(self.instance)  # the core places those pieces without judging them
 
     def _seek_route(self, budget: Budget | None, start: list[int] | None = None) -> None:
-        if self.instance.distances is not None:
-            stops, route = stop_order(self.instance), shortest_route(self.instance.distances, budget, start)
+        if has_roads(self.instance):
+            stops, route = stop_order(self.instance), shortest_route(Roads(self.instance).distances, budget, start)
             places, is_as_short = route.stops, True
             if self.instance.loaded and self.rules.lifo:
                 places, is_as_short = route_around_loaded(self.instance, places)
@@ -279,7 +282,7 @@ class Problem:
             room=room,
             volume=math.prod(inner),
             payload=payload_of(container),
-            cost=1.0 if container.cost is None else container.cost,
+            cost=fixed_cost(self.instance, container),
             count=math.inf if container.count is None else container.count,
             orientations=admitted,
             obstacles=obstacles_in_steps(container, room, self.step) if len(admitted) else NO_OBSTACLES,
@@ -377,10 +380,11 @@ class Problem:
     @property
     def route_length(self) -> float | None:
         """The round trip from the depot, where the instance gives distances."""
-        if self.instance.distances is None or self.instance.stops is None:
-            return None
-        tour = [0, *(self.instance.stops.index(stop) + 1 for stop in self.route)]
-        return math.fsum(self.instance.distances[a][b] for a, b in zip(tour, [*tour[1:], 0], strict=True))
+        return Roads(self.instance).length(self.route) if has_roads(self.instance) else None
+
+    def cost_of(self, type_index: int, route: Route | None) -> float:
+        """Of one container that drives this route."""
+        return self.container_types[type_index].cost
 
     # The names under which the first release offered these to searches of one's own.
     holds = property(lambda self: self.container_types)

@@ -31,6 +31,7 @@ class Search(ABC):
 
     stows: ClassVar[bool] = False  # whether it can search a problem that has turned to stowage
     serves_both_levels: ClassVar[bool] = False  # whether an instance with pallets may be given to it level by level
+    plans_tours: ClassVar[bool] = False  # whether it takes the goal distance
 
     def __init__(self, problem: Problem, seed: int, island: int, parameters: Any) -> None:
         self.problem = problem

@@ -78,6 +78,9 @@ class Solution:
     A solution is never changed once made, and holds no reference to its problem.
     """
 
+    # With tours, a migrant brings other loadable tours along, each with its rows. They are no part of its plan.
+    spare_loads: tuple[tuple[Any, Any], ...] = ()
+
     def __init__(self, problem: Problem, layouts: Iterable[Layout]) -> None:
         container_types = problem.container_types
         used = sorted(
@@ -102,7 +105,7 @@ class Solution:
         self.loaded: Ints = np.bincount(cargo, counts, len(problem.stock)).astype(np.int64)
         self.pieces = int(counts.sum())
         self.weight = _rounded(self.loaded @ problem.weight)
-        self.cost = _rounded(sum(container_types[layout.type_index].cost for layout in used))
+        self.cost = _rounded(sum(problem.cost_of(layout.type_index, layout.route) for layout in used))
         self.is_complete = self.pieces == int(problem.stock.sum())  # all that can get into some container is loaded
         volume = int(self.loaded.astype(problem.exact_volume.dtype) @ problem.exact_volume) * problem.step**3
         room = sum(container_types[layout.type_index].volume for layout in used)

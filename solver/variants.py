@@ -1,8 +1,8 @@
-"""What a run needs from the solver, for each variant of the problem: loose cargo, and cargo on pallets."""
+"""What a run needs from the solver, for each variant of the problem: loose cargo or pallets, with or without tours."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -21,6 +21,12 @@ from estiba.solver.problem import Problem
 from estiba.solver.solution import Solution
 from estiba.solver.stowage.finishing import finished
 from estiba.solver.stowage.prospects import has_room, is_everyday_order, is_ideal
+from estiba.solver.tours import export as tour_export
+from estiba.solver.tours import searches as tour_searches
+from estiba.solver.tours.bounds import TourBounds, is_small_day
+from estiba.solver.tours.pallets import PalletTourProblem
+from estiba.solver.tours.problem import TourProblem
+from estiba.solver.tours.warming_up import warm_up
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,8 @@ class Variant:
     require_minimum: Callable[[Any, Any], None]
     to_plan: Callable[[Any, Any], Plan]
     earlier_turn: float = 0.0  # the share of a run by which it turns to stowage sooner than usual
+    spends_slack: bool = True
+    warm_up: Callable[[Callable[[str], None]], None] = lambda announce: None  # loads any kernels of its own
 
 
 LOOSE = Variant(
@@ -65,9 +73,27 @@ PALLETISED = Variant(
     to_plan=pallet_export.to_plan,
     earlier_turn=0.15,  # every mixed pallet is a load to stow
 )
+TOURS = Variant(
+    problem=TourProblem,
+    solution=Solution,
+    bounds=TourBounds,
+    first_solution=tour_searches.first_solution,
+    is_everyday_order=is_small_day,
+    has_room=lambda problem, solution: True,
+    is_ideal=is_ideal,
+    finished=tour_searches.finished,
+    require_minimum=partial(require_minimum, explain=tour_export.TourReasons),
+    to_plan=tour_export.to_plan,
+    earlier_turn=-0.02,  # the routes gain for longer than a load does
+    spends_slack=False,
+    warm_up=warm_up,
+)
+PALLETISED_TOURS = replace(TOURS, problem=PalletTourProblem, solution=PalletSolution, is_ideal=PALLETISED.is_ideal)
 
 
 def variant_of(instance: Instance) -> Variant:
+    if instance.goal == "distance":
+        return PALLETISED_TOURS if instance.pallets else TOURS
     return PALLETISED if instance.pallets else LOOSE
 
 

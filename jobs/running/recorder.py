@@ -137,7 +137,7 @@ class Recorder:
                 "epoch": report.epoch,
                 "seconds": seconds,
                 "fill": report.fill,
-                "cost": getattr(report, "cost", None),
+                "cost": report.cost,
                 "best_fill": best.solution.fill,
                 "new_best": best.solution is report.found,
                 "evaluations": report.evaluations,

@@ -60,6 +60,7 @@ class Run:
         self._outbox = Outbox(storage, observer.warn)
         self._observer = observer
         self._threads = threads or ThreadExecutor()
+        self._variant.warm_up(observer.announce)
         deadline = time.monotonic() + settings.seconds
         self._clock = SearchClock(past.row["seconds"] if past else 0.0)
         self._problem, first, self._checkpoints = (
@@ -91,6 +92,8 @@ class Run:
         self._outbox.open(recorder.run_id, self._claim.is_lost)
         for notice in unused_key_notices(self._problem.instance, self._searches):
             self.warn(notice)
+        if self._settings.slack and not self._variant.spends_slack:
+            self.warn("--slack is not spent on tours: each vehicle is stowed as well as its cargo and its route allow")
         if self._problem.instance.loaded and not self._problem.route_is_proven:
             self.warn("the route is not proven shortest: it ends with the stops whose cargo is already aboard")
         elif not self._problem.route_is_proven:

@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from estiba.solver.core import records
-from estiba.solver.core.rules import balance
 from estiba.solver.core.state.layouts import start
 from estiba.solver.exact.kernels.records import FIT, MOST_PIECES, MOST_ROWS
 from estiba.solver.exact.kernels.recreating import recreate
 from estiba.solver.exact.kernels.setting_up import set_up
 from estiba.solver.exact.kernels.tree import EXHAUSTED, FOUND, search_tree
-from estiba.solver.layout import NO_ROWS, Layout, Rows, balance_limits, pieces_by_cargo
+from estiba.solver.layout import NO_ROWS, Layout, Rows, pieces_by_cargo
 from estiba.solver.packing.catalogue import Catalogue
 from estiba.solver.packing.packer import SLICE, Steps
 from estiba.solver.plans.loading_order import split
@@ -61,14 +60,7 @@ class Fitter:
                 del self._catalogues[next(iter(self._catalogues))]
             self._catalogues[container_type] = Catalogue(self.problem, container_type)
         catalogue = self._catalogues[container_type]
-        catalogue.set_route(task.route)
-        cat, (length, width, height) = catalogue.record, container_type.room
-        cat["room"] = length if task.wall is None else min(length, task.wall), width, height
-        cat["checked"] = catalogue.judges_places or cat["obstacle_count"] > 0
-        if cat["balanced"]:
-            cat["limits"] = balance_limits(self.problem, container_type)
-            if cat["room"][0] < length:
-                cat["limits"][balance.FREE] = cat["room"][0]
+        catalogue.prepare_for_pieces(task.route, task.wall)
         return catalogue
 
     def _is_worth_trying(self, task: FitTask, loose: Ints) -> bool:

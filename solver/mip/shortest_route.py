@@ -38,7 +38,7 @@ def _part_of(whole: Budget, share: float) -> Budget:
 
 
 def shortest_route(
-    distances: Sequence[Sequence[float]], budget: Budget | None = None, start: Sequence[int] | None = None
+    distances: Sequence[Sequence[float]] | np.ndarray, budget: Budget | None = None, start: Sequence[int] | None = None
 ) -> Route:
     """The best route that the budget finds, no longer than the route `start`. With `effort` alone it is repeatable."""
     matrix, stops = np.array(distances, float), len(distances) - 1

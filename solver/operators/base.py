@@ -61,6 +61,14 @@ class Operators(ABC):
         self.alike = 0.25  # the likeness from which two solutions count as one family
         self.has_few_pieces = pieces_per_container(problem, typical) <= FEW_PIECES
 
+    @property
+    def evaluations(self) -> int:
+        return self.packer.evaluations
+
+    def for_sending(self, solution: Solution) -> Solution:
+        """A solution as it migrates, with whatever else other islands can use."""
+        return solution
+
     def record(self, solution: Solution) -> Solution:
         if self.best is None or solution.rank > self.best.rank:
             self.best = solution

@@ -36,9 +36,10 @@ def _shift_to_fit(length: int, steps: int) -> int:
 class Catalogue:
     """The blocks and score tables of one container type. A change of strategy or prices redoes only what it affects."""
 
-    def __init__(self, problem: Problem, container_type: ContainerType) -> None:
+    def __init__(self, problem: Problem, container_type: ContainerType, array: records.Table | None = None) -> None:
+        """`array` is a zeroed record to fill in, for a kernel that takes several catalogues side by side."""
         self.problem, self.container_type = problem, container_type
-        self.array = records.allocate_array(records.CATALOGUE)
+        self.array = records.allocate_array(records.CATALOGUE) if array is None else array
         self.record = self.array[0]
         self._made = records.allocate(records.CATALOGUE)
         self._count = len(problem.stock)
@@ -163,6 +164,17 @@ class Catalogue:
             self._estimate_waste(s, supply)
         if self._changed("score", s):
             self._set_score(s)
+
+    def prepare_for_pieces(self, route: Route | None, wall: int | None) -> None:
+        """Instead of `prepare` and `aim`, for the near-exact search, which needs no blocks."""
+        self.set_route(route)
+        cat, (length, width, height) = self.record, self.container_type.room
+        cat["room"] = length if wall is None else min(length, wall), width, height
+        cat["checked"] = self.judges_places or cat["obstacle_count"] > 0
+        if cat["balanced"]:
+            cat["limits"] = self._limits
+            if cat["room"][0] < length:
+                cat["limits"][balance.FREE] = cat["room"][0]
 
     def _make_blocks(self, strategy: Strategy, least_fill: float, supply: Ints) -> None:
         make_blocks(self.record, self._made, supply, strategy.block_limit, least_fill)

@@ -59,7 +59,7 @@ class Strategy:
 
 # The weights were tuned by stochastic gradient ascent on narrow beams: the defaults, which are for pieces that may
 # float, and SUPPORTED on instances 11 to 40 of the BR classes; WALL_BY_WALL on generated trucks; SMALL_CONTAINERS on
-# MPV instances 3 to 10; EVERY_SPACE on tours of the 3L-CVRP.
+# MPV instances 3 to 10; EVERY_SPACE on tours of the 3L-CVRP; MANY_STOPS on vans of made-up delivery days.
 SUPPORTED = Strategy(
     least_fill=0.97,
     piece_cost=0.25,
@@ -103,6 +103,24 @@ WALL_BY_WALL = replace(
     edge_credit=0.18,
     flush_bonus=0.35,
     roof_credit=0.2,
+)
+MANY_STOPS = replace(
+    WALL_BY_WALL,
+    length_weight=3.1,
+    height_weight=0.035,
+    piece_cost=0.28,
+    hollow_cost=2.4,
+    size_bias=0.04,
+    late=1.0,
+    cover=0.45,
+    floor_loss=9.0,
+    height_loss=4.3,
+    gap=0.7,
+    thin_loss=0.57,
+    thin_power=3.8,
+    edge_credit=0.16,
+    flush_bonus=1.0,
+    roof_credit=1.0,
 )
 STOWING = replace(WALL_BY_WALL, steering=0.5)
 TIGHT_STOWING = replace(

@@ -1,7 +1,7 @@
 """From a solution with pallets to the plan that users see."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
@@ -118,8 +118,8 @@ def _loading_order(freight: Freight, vehicle: Vehicle) -> tuple[Placement, ...]:
     return to_load(freight.level, layout).placements
 
 
-def to_plan(problem: PalletProblem, solution: PalletSolution) -> Plan:
-    left = unplaced(problem, solution, PalletReasons(problem, solution).of)
+def to_plan(problem: PalletProblem, solution: PalletSolution, reason_for: Callable[[int], str] | None = None) -> Plan:
+    left = unplaced(problem, solution, reason_for or PalletReasons(problem, solution).of)
     if not solution.layouts:
         return Plan(containers=(), unplaced=left, route=problem.route or None)
     freight, prefix = Freight.aboard(problem, solution.vehicles), _id_prefix(problem)

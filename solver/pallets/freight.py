@@ -12,7 +12,7 @@ from estiba.solver.core.records import CARGO, MOST_CARGO
 from estiba.solver.layout import Layout, Rows, grid_counts, pieces_by_cargo
 from estiba.solver.pallets.pallet import BuiltPallet, Pallets, cartons_on, covering, pooled
 from estiba.solver.pallets.problem import LevelProblem, PalletProblem
-from estiba.solver.problem import Ints, Problem
+from estiba.solver.problem import Ints, Problem, Route
 from estiba.solver.solution import Solution
 from estiba.solver.stowage.goal import StowageGoal
 
@@ -26,7 +26,7 @@ class Vehicle(Layout):
         self, problem: PalletProblem, type_index: int, units: Sequence[Unit], rows: Rows, like: Layout
     ) -> None:
         self.type_index, self.units, self.rows = type_index, tuple(units), rows
-        self.in_order, self.route, self.slide, self.shift = like.in_order, None, like.slide, like.shift
+        self.in_order, self.route, self.slide, self.shift = like.in_order, like.route, like.slide, like.shift
         self.stowage_measures = like.stowage_measures
         counts = np.bincount(rows[:, CARGO], grid_counts(rows).prod(axis=1)).astype(np.int64).tolist()
         aboard = list(zip(units, counts, strict=True))
@@ -84,8 +84,9 @@ class Freight:
             problem.instance.loaded[one.loaded_index or 0].model_copy(update={"name": str(one.index)}) for one in begun
         )
         self._types = [one.index for one in (*types, *begun)]  # as `containers_of` lists them
-        self._places = {index: place for place, index in enumerate(self._types)}
-        changes = {"containers": containers, "cargo": cargo, "loaded": loaded, "pallets": (), "distances": None}
+        self.places = {index: place for place, index in enumerate(self._types)}
+        changes: dict[str, object] = {"containers": containers, "cargo": cargo, "loaded": loaded, "pallets": ()}
+        changes |= {"distances": None, "coordinates": None, "goal": "length" if problem.wants_short_load else "load"}
         self.level: Problem = LevelProblem(problem.instance.model_copy(update=changes), problem.route, problem.step)
 
     @classmethod
@@ -130,6 +131,10 @@ class Freight:
         units = max(1, int(self.level.quantity.sum()))
         return self.level.with_stowing(goal and replace(goal, pieces=units, cargo_types=units))
 
+    def offers(self, pallets: Pallets) -> bool:
+        numbers = self._numbers
+        return all(one in numbers and times <= self.level.quantity[numbers[one]] for one, times in pallets.items())
+
     def number(self, unit: Unit) -> int:
         return self._numbers[unit]
 
@@ -144,16 +149,16 @@ class Freight:
         return [made[layout] for layout in solution.layouts]
 
     def layout_of(
-        self, type_index: int, units: Sequence[Unit], rows: Rows, in_order: bool, slide: Sequence[int]
+        self, type_index: int, units: Sequence[Unit], rows: Rows, in_order: bool, slide: Sequence[int], route: Route | None
     ) -> Layout:
         """For rows that number their own `units`."""
         rows = rows.copy()
         rows[:, CARGO] = np.array([self._numbers[unit] for unit in units])[rows[:, CARGO]]
-        container_type = self.level.container_types[self._places[type_index]]
-        return Layout(self.level, container_type, rows, in_order, slide=(slide[0], slide[1]))
+        container_type = self.level.container_types[self.places[type_index]]
+        return Layout(self.level, container_type, rows, in_order, route, (slide[0], slide[1]))
 
     def layout(self, vehicle: Vehicle) -> Layout:
-        layout = self.layout_of(vehicle.type_index, vehicle.units, vehicle.rows, vehicle.in_order, vehicle.slide)
+        layout = self.layout_of(vehicle.type_index, vehicle.units, vehicle.rows, vehicle.in_order, vehicle.slide, vehicle.route)
         layout.stowage_measures = vehicle.stowage_measures
         return layout
 

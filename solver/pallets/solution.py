@@ -78,6 +78,8 @@ class PalletSolution(Solution):
         for vehicle in self.vehicles:
             digest.update(vehicle.type_index.to_bytes(4) + vehicle.rows[:, :GROUP].tobytes())
             digest.update(b"".join(one.to_bytes(4) if isinstance(one, int) else one.key for one in vehicle.units))
+            if vehicle.route is not None:
+                digest.update(repr(vehicle.route).encode())
         return digest.hexdigest()
 
     def to_data(self) -> list[Any]:
@@ -90,6 +92,7 @@ class PalletSolution(Solution):
                 one.rows.tolist(),
                 one.in_order,
                 list(one.slide),
+                *([] if one.route is None else [list(one.route)]),
             ]
             for one in self.vehicles
         ]
@@ -101,9 +104,9 @@ class PalletSolution(Solution):
         scheme, built, entries = data
         pallets = [BuiltPallet(problem, kind, _rows(rows), is_full) for kind, rows, is_full in built]
         loads, offer, loose = [], Pallets(), np.zeros(len(problem.stock), np.int64)
-        for type_index, numbers, rows, in_order, slide in entries:
+        for type_index, numbers, rows, in_order, slide, *route in entries:
             units: list[Unit] = [pallets[number] if number < 0 else number for number in numbers]
-            loads.append((type_index, units, _rows(rows), in_order, slide))
+            loads.append((type_index, units, _rows(rows), in_order, slide, tuple(route[0]) if route else None))
             for row, count in zip(rows, grid_counts(_rows(rows)).prod(axis=1).tolist(), strict=True):
                 unit = units[row[CARGO]]
                 if isinstance(unit, int):

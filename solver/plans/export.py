@@ -39,10 +39,10 @@ def unplaced(problem: Problem, solution: Solution, reason_for: Callable[[int], s
     )
 
 
-def to_plan(problem: Problem, solution: Solution) -> Plan:
+def to_plan(problem: Problem, solution: Solution, reason_for: Callable[[int], str] | None = None) -> Plan:
     loads = {id(layout): layout for layout in solution.layouts}  # a layout that repeats is unfolded once
     unfolded = {key: to_load(problem, layout) for key, layout in loads.items()}
-    left = unplaced(problem, solution, Reasons(problem, solution).of)
+    left = unplaced(problem, solution, reason_for or Reasons(problem, solution).of)
     containers = tuple(unfolded[id(layout)] for layout in solution.layouts)
     return Plan(containers=containers, unplaced=left, route=problem.route or None)
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from estiba.solver.budget import Budget
+from estiba.solver.operators.base import Operators
 from estiba.solver.operators.construction import operators_for
 from estiba.solver.packing.packer import Steps
 from estiba.solver.problem import Problem
@@ -14,8 +15,16 @@ from estiba.solver.searches._lineage import Lineage
 from estiba.solver.searches._population import Population
 from estiba.solver.solution import Solution
 from estiba.solver.stowage.operators import StowageOperators
+from estiba.solver.tours.operators import TourOperators
+from estiba.solver.tours.problem import TourProblem
 
 LEAST_EFFORT = 100_000  # a repair much shorter than this is mostly overhead
+
+
+def _operators(problem: Problem, rng: np.random.Generator) -> Operators:
+    if isinstance(problem, TourProblem):
+        return TourOperators(problem, rng)
+    return (StowageOperators if problem.stowing else operators_for)(problem, rng)
 
 
 class BlockSearch(Search):
@@ -24,7 +33,7 @@ class BlockSearch(Search):
     def __init__(self, problem: Problem, seed: int, island: int, parameters: Any, members: int | None = None) -> None:
         super().__init__(problem, seed, island, parameters)
         self.rng = np.random.default_rng([seed, island])
-        self.operators = (StowageOperators if problem.stowing else operators_for)(problem, self.rng)
+        self.operators = _operators(problem, self.rng)
         self.population = Population(self.operators, members or self.operators.families)
         self.lineage = Lineage(self.operators)
         self.width = 1  # of the last beam search from an empty container
@@ -40,7 +49,7 @@ class BlockSearch(Search):
 
     @property
     def evaluations(self) -> int:
-        return self.operators.packer.evaluations
+        return self.operators.evaluations
 
     def run_epoch(self, budget: Budget) -> None:
         self.operators.deadline = budget.deadline
@@ -81,7 +90,7 @@ class BlockSearch(Search):
         unsent = [one for one in elites if one.digest not in self._sent]
         news = [one for one in unsent if one is self.best or one.digest not in self._received][:count]
         self._sent.update(one.digest for one in news)
-        return news or elites[:1]
+        return [self.operators.for_sending(one) for one in news or elites[:1]]
 
     def take_migrant(self, migrant: Solution, replacement: str) -> bool:
         self.operators.record(migrant)

@@ -27,6 +27,7 @@ class GeneticAlgorithm(BlockSearch):
     """A child replaces a similar member, or else the worst, if it is as fit. That keeps the elite and diversity."""
 
     Parameters = GaParameters
+    plans_tours = True
 
     def __init__(self, problem: Problem, seed: int, island: int, parameters: GaParameters) -> None:
         super().__init__(problem, seed, island, parameters, members=parameters.population)

@@ -29,6 +29,7 @@ class TabuParameters(SearchParameters):
 
 class TabuSearch(BlockSearch):
     Parameters = TabuParameters
+    plans_tours = True
 
     def __init__(self, problem: Problem, seed: int, island: int, parameters: TabuParameters) -> None:
         super().__init__(problem, seed, island, parameters, members=parameters.elites)

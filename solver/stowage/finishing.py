@@ -20,7 +20,7 @@ MOST_TRIALS = 400
 MOST_TOPPED_UP = 20  # containers
 
 
-def _rearranged(problem: Problem, solution: Solution, deadline: float) -> Solution:
+def rearranged(problem: Problem, solution: Solution, deadline: float) -> Solution:
     """Every container gets its best order first, as that gains most. The work that is left moves walls."""
     rearranger = Rearranger(Packer(problem), np.random.default_rng(0))
     better = {layout: layout for layout in solution.layouts}
@@ -63,7 +63,7 @@ def finished(problem: Problem, solution: Solution, effort: float, seed: int, dea
         search.take_migrant(best, "similar")
         search.run_epoch(Budget(effort=effort, deadline=deadline))
         best = search.best or best
-    best = max(best, _rearranged(stowing, best, deadline), key=lambda one: one.rank)
+    best = max(best, rearranged(stowing, best, deadline), key=lambda one: one.rank)
     assert stowing.stowing is not None
     if not best.is_complete and not stowing.stowing.value_slack:
         fuller = Solution(stowing, _topped_up(problem, best))

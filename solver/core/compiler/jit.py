@@ -27,6 +27,7 @@ METHODS = CORE.parent / "methods"
 EXACT = CORE.parent / "exact" / "kernels"
 PATTERNS = CORE.parent / "patterns" / "kernels"
 TIPPING = CORE.parent / "tipping"
+TOURS = CORE.parent / "tours" / "kernels"
 EVERY_RUN = CORE, EXACT, PATTERNS, TIPPING  # the kernels that are loaded before any search
 TEMPORARY_PREFIX = "estiba-kernels-"
 
@@ -71,7 +72,7 @@ def _is_private(folder: Path) -> bool:
 def kernel_files(sources: Path) -> list[Path]:
     """Every file that the kernels of one source folder may call."""
     files = sorted(CORE.rglob("*.py"))
-    shared = [] if sources in EVERY_RUN else sorted(METHODS.glob("*.py"))
+    shared = [] if sources in EVERY_RUN else sorted((EXACT if sources == TOURS else METHODS).glob("*.py"))
     return files if sources == CORE else [*files, *shared, *sorted(sources.rglob("*.py"))]
 
 
@@ -120,5 +121,5 @@ def entry(function: Function) -> Function:
     """A kernel for Python to call: cached, and free of the GIL while it runs."""
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     sources = _sources_of(Path(function.__code__.co_filename))
-    numba_internals.cache_in(compiled, lambda: cache_folder(sources), needs_only_allocator=sources in EVERY_RUN)
+    numba_internals.cache_in(compiled, lambda: cache_folder(sources), needs_only_allocator=sources in (*EVERY_RUN, TOURS))
     return cast(Function, compiled)

@@ -165,6 +165,17 @@ def _least(typing: Any, vector: Any) -> Any:
     return _fold(vector, lambda builder, a, b: _lesser(builder, vector, a, b))
 
 
+def _root(typing: Any, vector: Any) -> Any:
+    """The square root of each lane of 32-bit floats."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        name, kind = f"llvm.sqrt.v{vector.count}f32", values[0].type
+        function = builder.module.globals.get(name) or ir.Function(builder.module, ir.FunctionType(kind, [kind]), name)
+        return builder.call(function, values)
+
+    return vector(vector), build
+
+
 def _lowest_bit(typing: Any, bits: Any) -> Any:
     """The index of the lowest set bit. There must be one."""
     return types.int64(types.int64), lambda context, builder, _, values: builder.cttz(values[0], _ZERO_IS_UNDEFINED)
@@ -184,5 +195,6 @@ store_vector: Any = intrinsic(_store_vector)
 where: Any = intrinsic(_where)
 total: Any = intrinsic(_total)
 least: Any = intrinsic(_least)
+root: Any = intrinsic(_root)
 lowest_bit: Any = intrinsic(_lowest_bit)
 highest_bit: Any = intrinsic(_highest_bit)

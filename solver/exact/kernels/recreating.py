@@ -159,10 +159,9 @@ def _raise_penalties(fit: Record) -> None:
         fit.penalty[piece] *= scale
 
 
-@entry
-def recreate(cats: Table, states: Table, scratches: Table, fits: Table, work: int) -> bool:
+@leaf
+def run_rounds(cat: Record, state: Record, scratch: Record, fit: Record, work: int) -> bool:
     """Go on for about this much work. True if all pieces are in, as `layout` then shows."""
-    cat, state, scratch, fit = cats[0], states[0], scratches[0], fits[0]
     scratch.work = 0
     while scratch.work < work:
         _draw_score(cat, fit)
@@ -185,3 +184,8 @@ def recreate(cats: Table, states: Table, scratches: Table, fits: Table, work: in
                         fit.rows[CURRENT, row, column] = fit.rows[TRIAL, row, column]
         _raise_penalties(fit)
     return False
+
+
+@entry
+def recreate(cats: Table, states: Table, scratches: Table, fits: Table, work: int) -> bool:
+    return run_rounds(cats[0], states[0], scratches[0], fits[0], work)

@@ -70,10 +70,9 @@ def _read_row(cat: Record, rows: Table, row: int) -> tuple[Box, int]:
     return box, orientation_of(cat, rows[row, CARGO], size)
 
 
-@entry
-def set_up(cats: Table, fits: Table, stock: Table, fixed: Table, hint: Table, seed: int) -> None:
+@leaf
+def prepare(cat: Record, fit: Record, stock: Table, fixed: Table, hint: Table, seed: int) -> None:
     """`stock` is what goes in beside the `fixed` rows. `hint` has a row for each piece of a load to start from."""
-    cat, fit = cats[0], fits[0]
     length, width, height = cat.room[0], cat.room[1], cat.room[2]
     room = volume_of((0, 0, 0, length, width, height))
     fit.random, fit.spare_volume = seed, room - _list_pieces(cat, fit, stock)
@@ -102,3 +101,8 @@ def set_up(cats: Table, fits: Table, stock: Table, fixed: Table, hint: Table, se
                 fit.row_count += 1
                 unused &= ~(1 << piece)
                 break
+
+
+@entry
+def set_up(cats: Table, fits: Table, stock: Table, fixed: Table, hint: Table, seed: int) -> None:
+    prepare(cats[0], fits[0], stock, fixed, hint, seed)

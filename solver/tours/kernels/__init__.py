@@ -1,0 +1,1 @@
+"""The compiled routing search, which asks the packer about each tour that it wants to keep."""

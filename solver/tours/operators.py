@@ -1,0 +1,264 @@
+"""The operators for tours. Each routes some neighbouring tours anew, and leaves the others as they are."""
+
+import copy
+import math
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from estiba.solver.exact.kernels.records import MOST_PIECES
+from estiba.solver.layout import Layout
+from estiba.solver.operators.base import Fitness, Operators, Part
+from estiba.solver.packing.packer import Steps
+from estiba.solver.solution import Solution
+from estiba.solver.tours.matching import Schedule, matched
+from estiba.solver.tours.network import Network, members_of
+from estiba.solver.tours.partitioning import Partitioning
+from estiba.solver.tours.problem import Tour, TourProblem
+from estiba.solver.tours.rerouting import Rerouter, Surroundings
+from estiba.solver.tours.router import K, Router
+from estiba.solver.tours.topping_up import TopUp
+from estiba.solver.tours.work import Tally
+
+REGION, PARTITIONED_REGION = K("RG", 60), 200  # the most consignments in one operator
+HEATS = K("HA", 0.05), K("HB", 0.45)  # the range of an annealing's first heat, as multiples of the usual leg's cost
+LARGE_LOAD_HEAT = 0.03  # where each step takes milliseconds, there is no time to wander
+LEAST_EFFORT = 1_000_000
+SKETCH_WORK, BUILD_WORK = K("SW", 60_000), 50_000  # for each consignment
+FIRST_DARING, DARINGS = -1.5, (K("D0", -1), K("D1", 2.0))  # of a sketch; see kernels/estimate.py
+SKETCH_SHARE, PARTITIONING_SHARE = K("SL", 0.7), K("PS", 0.1)  # of the work; the former with large loads
+FEWER_VEHICLES = K("FV", 0.15)  # the share of the annealings that must do without one of their vehicles
+THAWING = 0.7  # the share of the moves that first take the topping up out of their region
+MOST_USAGE = 0.8  # of the memory, beyond which it is emptied
+SPARE_TOURS, SPARE_ROWS = int(K("ST", 300)), 3_000  # offered after each set partitioning, and sent with one migrant
+SOLUTION_WORK, LAYOUT_WORK = 50_000, 2_000
+
+
+class TourOperators(Operators):
+    problem: TourProblem
+
+    def __init__(self, problem: TourProblem, rng: np.random.Generator) -> None:
+        super().__init__(problem, rng, problem.usable_types[0])
+        self.router = Router(problem, rng)
+        self._network = Network(problem, self.router.day)
+        self._rerouter = Rerouter(problem, self.router, self._network)
+        self._schedules: WeakKeyDictionary[Solution, Schedule] = WeakKeyDictionary()
+        self._tallies: dict[str, Tally] = defaultdict(Tally)
+        self._partitioned_pool = 0  # its size at the last set partitioning
+        self._offered: set[int] = set()  # numbers in the pool, as is the next
+        self._unsent: list[int] = []
+        self.build_share, self.shares = K("BS", 0.04), (0.3, 1.0)
+        self.families, self.alike = int(K("FA", 4)), K("AL", 0.6)
+
+    @property
+    def evaluations(self) -> int:
+        return self.router.evaluations
+
+    def change_strategy(self) -> None:
+        """Each packing draws its own."""
+
+    def needs_change(self, width: int) -> bool:
+        return False
+
+    def fitness(self, solution: Solution) -> Fitness:
+        return solution.rank
+
+    def parts(self, solution: Solution) -> list[Part]:
+        schedule = self._schedule(solution)
+        return [(tour.kind, *sorted(tour.members)) for tour in (*schedule.tours, *(one for one, _ in schedule.topped))]
+
+    def _schedule(self, solution: Solution) -> Schedule:
+        """A solution from elsewhere brings its tours into the pool."""
+        if solution not in self._schedules:
+            self._schedules[solution] = matched(self.problem, solution)
+            self._remember(self._schedules[solution], self._schedules[solution].tours)
+        return self._schedules[solution]
+
+    def _remember(self, schedule: Schedule, tours: Collection[Tour]) -> None:
+        for tour in tours:
+            if tour in schedule.tours:
+                self.router.note(tour, schedule.tours[tour].rows)
+
+    def record(self, solution: Solution) -> Solution:
+        self._schedule(solution)
+        for tour, rows in solution.spare_loads:
+            self.router.note(tour, rows)
+        return super().record(solution)
+
+    def for_sending(self, solution: Solution) -> Solution:
+        loads, rows = [], 0
+        while self._unsent and rows < SPARE_ROWS:
+            number = self._unsent.pop()
+            loads.append((self.router.pooled_tour(number), self.router.pooled_rows(number)))
+            rows += len(loads[-1][1])
+        migrant = copy.copy(solution)
+        migrant.spare_loads = tuple(loads)
+        return migrant
+
+    def _solution(self, tours: list[Tour], parent: Schedule) -> Solution:
+        """Of these tours and the parent's topped ones."""
+        problem, layouts = self.problem, {}
+        for tour in tours:
+            if tour in parent.tours:
+                layouts[tour] = parent.tours[tour]
+            elif number := self.router.recall(tour).pooled:
+                rows, route = self.router.pooled_rows(number), problem.route_of(tour.members)
+                layouts[tour] = Layout(problem, problem.container_types[tour.kind], rows, route=route)
+        solution = Solution(problem, [*layouts.values(), *(layout for _, layout in parent.topped)])
+        self._schedules[solution] = Schedule(layouts, parent.topped)
+        return self.record(solution)
+
+    def _child(self, tours: list[Tour], parent: Schedule, effort: float) -> Steps[Solution]:
+        """While no plan holds everything, a child is topped up with this much work."""
+        yield SOLUTION_WORK + LAYOUT_WORK * len(tours)
+        child = self._solution(tours, parent)
+        if not effort or (self.best is not None and self.best.is_complete):
+            return child
+        topped = Solution(self.problem, (yield from TopUp(self.problem, child.layouts, self.rng).run(effort)))
+        return self.record(topped) if topped.pieces > child.pieces else child
+
+    def _has_small_loads(self, tours: list[Tour]) -> bool:
+        return self._network.mean_pieces(tours) <= MOST_PIECES
+
+    def _searched(self, region: list[Tour], around: Surroundings, effort: float) -> Steps[list[Tour]]:
+        is_small, best = self._has_small_loads(region), self.best
+        heat = HEATS[0] * (HEATS[1] / HEATS[0]) ** self.rng.random() if is_small else LARGE_LOAD_HEAT
+        record = best.cost * (1 - 1e-9) if best is not None and best.is_complete else -math.inf
+        return self._rerouter.searched(region, around, effort, heat, record)
+
+    def _make_room(self) -> None:
+        if self.router.usage > MOST_USAGE:
+            self.router.forget(self.router.estimate())
+            self._offered, self._unsent, self._partitioned_pool = set(), [], 0
+
+    def build(self, width: int) -> Steps[Solution]:
+        """The width only scales the work."""
+        self._make_room()
+        count, nothing = self._network.count, Schedule({}, [])
+        daring = FIRST_DARING + (self.best is not None) * self.rng.uniform(-0.5, 1.5)
+        effort = min(width, 10) * SKETCH_WORK * min(count, 500)
+        tours = (yield from self._rerouter.sketched(self.problem.begun, Surroundings(), effort, daring, 1)) or []
+        self._solution(tours, nothing)
+        if self._has_small_loads(tours) or len(self._network.absent(tours)):
+            tours = yield from self._searched(tours, Surroundings(), width**2 * BUILD_WORK * min(count, 200))
+        return (yield from self._child(tours, nothing, effort + LEAST_EFFORT))
+
+    def _opened(self, solution: Solution, member: int, size: float, thaws: bool) -> Steps[tuple[list[Tour], Surroundings, Schedule]]:
+        """A region to route anew, its surroundings, and what the child keeps. Topped tours stay unless it `thaws`."""
+        schedule, network = self._schedule(solution), self._network
+        bases = [tour for tour, _ in schedule.topped]
+        region, _ = network.region([*schedule.tours, *bases * thaws], member, size)
+        topped = [(tour, layout) for tour, layout in schedule.topped if tour not in region]
+        rest = [tour for tour in schedule.tours if tour not in region] + [tour for tour, _ in topped]
+        used = {tour.kind for tour in region + rest}
+        self._remember(schedule, region)
+        region = yield from self._rerouter.loadable(region + [one for one in self.problem.begun if one.kind not in used], 1)
+        closed = {self.problem.roads.places[stop] for _, layout in topped for stop in layout.route or ()}
+        return region, Surroundings(rest, closed), Schedule(schedule.tours, topped)
+
+    def _is_due(self, name: str, share: float) -> bool:
+        return self._tallies[name].work < share * sum(tally.work for tally in self._tallies.values())
+
+    def ruin_and_recreate(
+        self, solution: Solution, focus: int, share: float, effort: float, tabu: Collection[Part] = ()
+    ) -> Steps[Solution]:
+        self._make_room()
+        parts, effort = self.parts(solution), max(effort, LEAST_EFFORT)
+        member = int(self.rng.choice(parts[focus][1:] if parts and parts[focus][1:] else range(1, self._network.count)))
+        has_grown = self.router.memory["pooled"] > 1.03 * self._partitioned_pool + 5
+        if has_grown and self.best is not None and self._is_due("partitioning", PARTITIONING_SHARE):
+            return self._tallies["partitioning"].counted(self._partitioned(self.best, member))
+        sketches = not self._has_small_loads(list(self._schedule(solution).tours)) and self._is_due("sketching", SKETCH_SHARE)
+        steps = self._rerouted(solution, member, share * REGION, effort, sketches, tabu)
+        return self._tallies["sketching" if sketches else "searching"].counted(steps)
+
+    def _rerouted(
+        self, solution: Solution, member: int, size: float, effort: float, sketches: bool, tabu: Collection[Part]
+    ) -> Steps[Solution]:
+        thaws = (self.best or solution).is_complete or self.rng.random() < THAWING
+        region, around, kept = yield from self._opened(solution, member, size, thaws)
+        around = replace(around, tabu=[Tour(part[0], part[1:]) for part in tabu])
+        worth = self._network.worth(region + around.rest)
+        if len(region) > 1 and not worth[0] and self.rng.random() < FEWER_VEHICLES:
+            # Emptying a vehicle takes many steps that gain nothing, so the annealing seldom does it unaided.
+            least = min(region, key=lambda tour: self.router.day["volume"][list(tour.members)].sum())
+            if self.problem.container_types[least.kind].loaded_index is None:
+                region, around = [tour for tour in region if tour != least], replace(around, withheld=least.kind)
+        if sketches:
+            work, daring = SKETCH_WORK * max(10, len(members_of(region))), self.rng.uniform(*DARINGS)
+            tries = min(int(self.rng.geometric(K("TP", 0.5))), 1 + int(math.log(max(1, effort / LEAST_EFFORT * K("TE", 3)), 3)))
+            found = yield from self._rerouter.sketched(region, around, work, daring, tries, worth)
+        else:
+            found = yield from self._searched(region, around, effort)
+        if found is None:
+            return solution
+        tours = found + [tour for tour in around.rest if tour in kept.tours]
+        is_as_full = self._network.worth(found + around.rest)[0] >= worth[0]
+        return (yield from self._child(tours, kept, effort * (thaws and is_as_full)))
+
+    def _partitioned(self, solution: Solution, member: int) -> Steps[Solution]:
+        """The best choice among all pooled tours, for the consignments that a region serves."""
+        region, around, kept = yield from self._opened(solution, member, PARTITIONED_REGION, False)
+        router, network = self.router, self._network
+        self._partitioned_pool = int(router.memory["pooled"]) if not around.rest else 0
+        start = [router.recall(tour).pooled for tour in region]
+        if not start or not all(start):
+            return solution
+        wanted = np.isin(np.arange(network.count), members_of(region))
+        partitioning = Partitioning(router.memory, wanted, network.spare(around.rest), start)
+        gap = yield from partitioning.relax()
+        useful = partitioning.numbers[np.argsort(partitioning.reduced_costs, kind="stable")[:SPARE_TOURS]].tolist()
+        self._unsent = [*self._unsent[-SPARE_TOURS:], *(one for one in reversed(useful) if one not in self._offered)]
+        self._offered.update(useful)
+        if not gap:
+            return solution
+        found = [router.pooled_tour(number) for number in (yield from partitioning.solve(gap, self.deadline))]
+        stops = [stop for tour in found for stop in self.problem.route_of(tour.members)]
+        if len(set(stops)) < len(stops) and not self.problem.rules.split_stops:
+            return solution  # two consignments of one stop went separate ways
+        return (yield from self._child(found + [tour for tour in around.rest if tour in kept.tours], kept, 0))
+
+    def cross(self, first: Solution, second: Solution, effort: float) -> Steps[Solution]:
+        """Some neighbouring tours of the second parent replace what the first has for their consignments."""
+        self._make_room()
+        return self._tallies["crossing"].counted(self._crossed(first, second, max(effort, LEAST_EFFORT)))
+
+    def _crossed(self, first: Solution, second: Solution, effort: float) -> Steps[Solution]:
+        network, own, other = self._network, self._schedule(first), self._schedule(second)
+        member, size = int(self.rng.integers(1, network.count)), self.rng.uniform(0.1, 0.5) * min(REGION, network.count)
+        given, _ = network.region(other.tours, member, size)
+        taken = {*members_of(given)}
+        if not self.problem.rules.split_stops:
+            taken.update(np.flatnonzero(network.at(network.place[list(taken)].tolist())).tolist())
+        rest = [tour for tour in own.tours if taken.isdisjoint(tour.members)]
+        cut = [tour for tour in own.tours if tour not in rest] + [tour for tour, _ in own.topped]
+        cut = [Tour(tour.kind, tuple(one for one in tour.members if one not in taken)) for tour in cut]
+        # A partly loaded vehicle that is not given stays the first parent's, and cannot part with what is aboard.
+        if any(self.problem.consignments[one].aboard is not None for one in taken - {*members_of(given)}):
+            return first
+        spare, region = network.spare(rest), []
+        for tour in given + sorted(cut, key=lambda tour: -len(tour.members)):
+            if tour.members and spare[tour.kind] >= 1:
+                spare[tour.kind] -= 1
+                region.append(tour)
+        self._remember(other, given)
+        region, around = (yield from self._rerouter.loadable(region, 1)), Surroundings(rest)
+        if self._has_small_loads(region):
+            region = yield from self._searched(region, around, effort)
+        else:
+            work = SKETCH_WORK * len(taken)
+            region = (yield from self._rerouter.sketched(region, around, work, 0, 1, is_repair=True)) or []
+        return (yield from self._child(region + rest, Schedule(own.tours, []), effort))
+
+    def save(self) -> dict[str, Any]:
+        """The pool is left out, as it is large. It fills again from the solutions and the search."""
+        return super().save() | {"estimate": self.router.estimate(), "evaluations": self.router.evaluations}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.router.forget(state["estimate"])
+        self.router.evaluations = state["evaluations"]
+        super().restore(state)

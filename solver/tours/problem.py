@@ -1,0 +1,121 @@
+"""An instance with the goal distance, in the solver's terms."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import groupby, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from estiba.instances.checking.loaded import require_sound_loaded
+from estiba.instances.errors import InputError
+from estiba.instances.instance import Instance, stop_order
+from estiba.instances.roads import Roads, distance_cost
+from estiba.solver.problem import Ints, Mask, Problem, Route
+from estiba.solver.tours.aboard import unloading_order
+from estiba.solver.tours.consignments import Consignment, Divider
+from estiba.solver.tours.kernels.records import MOST_CONSIGNMENTS, MOST_ITEMS, MOST_TYPES
+
+LIMIT = 8_000  # on consignments, which leaves the kernels room for the depot and an empty tour
+
+
+class Tour(NamedTuple):
+    """A type of vehicle, and the numbers of its consignments in delivery order."""
+
+    kind: int
+    members: tuple[int, ...]
+
+
+class OwnRoutes(Problem):
+    """A problem in which each container drives a round trip of its own. `route` is just the list of the stops."""
+
+    def __init__(self, instance: Instance, route: Sequence[str | int] | None = None, deadline: float = math.inf) -> None:
+        self.roads = Roads(instance)
+        super().__init__(instance, stop_order(instance))
+        self.route_is_proven = True
+
+    def _require_solvable(self) -> None:
+        if (count := len(self.instance.containers) + len(self.instance.loaded)) > MOST_TYPES:
+            raise InputError(
+                f"with the goal distance, the limit on types of vehicle and partly loaded vehicles is {MOST_TYPES} "
+                f"together, and there are {count:,}; give vehicles that are alike as one type with a count"
+            )
+        require_sound_loaded(self.instance)
+
+    @cached_property
+    def place(self) -> Ints:
+        """By cargo: the row of its stop in the matrices."""
+        places: dict[object, int] = dict(self.roads.places.items())
+        return np.array([places[cargo.stop] for cargo in self.instance.cargo], np.int64)
+
+    def stages(self, route: Route | None) -> Ints:
+        if route is None:
+            return self.stop
+        position = np.zeros(len(self.roads.places) + 1, np.int64)
+        position[[self.roads.places[stop] for stop in route]] = np.arange(len(route), 0, -1)
+        stages: Ints = np.unique(position[self.place], return_inverse=True)[1]
+        return stages
+
+    @property
+    def route_length(self) -> None:
+        return None
+
+    def cost_of(self, type_index: int, route: Route | None) -> float:
+        one = self.container_types[type_index]
+        return one.cost + distance_cost(one.container) * self.roads.length(route or ())
+
+
+class TourProblem(OwnRoutes):
+    def __init__(
+        self,
+        instance: Instance,
+        route: Sequence[str | int] | None = None,
+        deadline: float = math.inf,
+        step: int | None = None,
+    ) -> None:
+        """With a `step`, it is the upper level of a problem with pallets, which has been checked."""
+        self._given_step = step
+        super().__init__(instance)
+        self.admitted: Mask = np.zeros((len(self.container_types), len(self.stock)), bool)  # by type and cargo
+        for one in self.usable_types:
+            self.admitted[one.index, one.orientations[:, 3]] = True
+
+    def _require_solvable(self) -> None:
+        if self._given_step is None:
+            super()._require_solvable()
+
+    def _step_for(self, lengths: Ints) -> int:
+        return self._given_step or super()._step_for(lengths)
+
+    @cached_property
+    def consignments(self) -> list[Consignment]:
+        """The first stands for the depot. Making them takes the packer, so it waits until they are needed."""
+        consignments = [Consignment("", ()), *islice(Divider(self, self.admitted).consignments(), MOST_CONSIGNMENTS)]
+        if len(consignments) > LIMIT + 1 or sum(len(one.items) for one in consignments) > MOST_ITEMS:
+            raise InputError(
+                f"the day divides into too many full loads and parts of stops; the limit is {LIMIT:,}, "
+                "so plan it in parts"
+            )
+        return consignments
+
+    @cached_property
+    def begun(self) -> list[Tour]:
+        return [self._begun(one.index) for one in self.loaded_types if len(one.fixed_rows)]
+
+    def _begun(self, kind: int) -> Tour:
+        """The tour that delivers just what a partly loaded vehicle holds."""
+        numbers = {one.stop: number for number, one in enumerate(self.consignments) if one.aboard == kind}
+        route = unloading_order(self.instance, self.container_types[kind].loaded_index or 0, list(numbers))
+        return Tour(kind, tuple(numbers[stop] for stop in route))
+
+    def route_of(self, members: Iterable[int]) -> Route:
+        return tuple(stop for stop, _ in groupby(self.consignments[member].stop for member in members))
+
+    def stock_of(self, members: Iterable[int]) -> Counter[int]:
+        stock = Counter[int]()
+        for member in members:
+            for cargo, count in self.consignments[member].items:
+                stock[cargo] += count
+        return stock
