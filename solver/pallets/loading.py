@@ -108,7 +108,7 @@ class Loader:
         yield SETTING_UP + UNIT_WORK * len(freight.units)
         units, rows, is_same = self._with_places_taken(vehicle, old, new)
         slide = vehicle.slide if is_same else (0, 0)
-        layout = freight.layout_of(vehicle.type_index, units, rows, vehicle.in_order and is_same, slide)
+        layout = freight.layout_of(vehicle.type_index, units, rows, vehicle.in_order and is_same, slide, vehicle.route)
         is_admitted = np.array_equal(freight.level.stock, freight.level.quantity)
         rearranger = Rearranger(Packer(freight.stowing(self._problem.stowing)), np.random.default_rng(0))
         if is_admitted and rearranger.keeps_rules(layout):

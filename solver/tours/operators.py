@@ -31,6 +31,7 @@ LEAST_EFFORT = 1_000_000
 SKETCH_WORK, BUILD_WORK = K("SW", 60_000), 50_000  # for each consignment
 FIRST_DARING, DARINGS = -1.5, (K("D0", -1), K("D1", 2.0))  # of a sketch; see kernels/estimate.py
 SKETCH_SHARE, PARTITIONING_SHARE = K("SL", 0.7), K("PS", 0.1)  # of the work; the former with large loads
+CROSSING_SHARE = K("CS", 0.12)
 FEWER_VEHICLES = K("FV", 0.15)  # the share of the annealings that must do without one of their vehicles
 THAWING = 0.7  # the share of the moves that first take the topping up out of their region
 MOST_USAGE = 0.8  # of the memory, beyond which it is emptied
@@ -189,8 +190,9 @@ class TourOperators(Operators):
             if self.problem.container_types[least.kind].loaded_index is None:
                 region, around = [tour for tour in region if tour != least], replace(around, withheld=least.kind)
         if sketches:
-            work, daring = SKETCH_WORK * max(10, len(members_of(region))), self.rng.uniform(*DARINGS)
             tries = min(int(self.rng.geometric(K("TP", 0.5))), 1 + int(math.log(max(1, effort / LEAST_EFFORT * K("TE", 3)), 3)))
+            work = SKETCH_WORK * max(10, len(members_of(region)))
+            daring = self.rng.uniform(*DARINGS) + K("DT", 0.5) * (tries - 1)
             found = yield from self._rerouter.sketched(region, around, work, daring, tries, worth)
         else:
             found = yield from self._searched(region, around, effort)
@@ -224,6 +226,9 @@ class TourOperators(Operators):
 
     def cross(self, first: Solution, second: Solution, effort: float) -> Steps[Solution]:
         """Some neighbouring tours of the second parent replace what the first has for their consignments."""
+        if not self._is_due("crossing", CROSSING_SHARE):  # parents that differ much can take long to join
+            focus = int(self.rng.integers(max(1, len(first.layouts))))
+            return self.ruin_and_recreate(first, focus, self.draw_share(), effort)
         self._make_room()
         return self._tallies["crossing"].counted(self._crossed(first, second, max(effort, LEAST_EFFORT)))
 

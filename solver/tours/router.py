@@ -25,7 +25,8 @@ from estiba.solver.tours.work import Tally
 def K(name, usual): return float(os.environ.get(name, usual))
 
 MOST_CATALOGUES = 32  # types of vehicle that the kernels pack by themselves
-FIRST_SHARE, FIRST_SPREAD = 0.6, 0.04  # the estimate, before any answer
+# The estimate, before any answer: the even share for a vehicle of so many pieces, and the spread.
+FIRST_PIECES, FIRST_SHARES, FIRST_SPREAD = (12, 170), (0.58, 0.72), 0.035
 FITTING_WORK = K("FW", 4_000)  # of a first try on ten pieces
 RETRY_SHARE = K("RS", 0.08)
 WORK_PER_PIECE = K("WP", 10_000)  # of a first try on a large load
@@ -85,7 +86,10 @@ class Router:
         """Empty the memory, and begin the estimate anew unless one is given."""
         self._memories = records.allocate_array(MEMORY)
         memory = self.memory = self._memories[0]
-        memory["even_share"], memory["spread"], memory["bulk"] = FIRST_SHARE, FIRST_SPREAD, self.day["volume"]
+        day, types = self.day, int(self.day["type_count"])
+        pieces = 1 + 0.7 * day["room"][:types] * day["pieces"].sum() / day["volume"].sum()
+        memory["even_share"][:types] = np.interp(np.log(pieces), np.log(FIRST_PIECES), FIRST_SHARES)
+        memory["spread"], memory["bulk"] = FIRST_SPREAD, day["volume"]
         if estimate is not None:
             memory["answers"], memory["spread"] = estimate["figures"]
             memory["even_share"][: self.day["type_count"]] = estimate["even_share"]
