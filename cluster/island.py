@@ -125,7 +125,9 @@ class Island:
                 report = Report(self._spec.island, epoch, best.fill, found, elites, migrations, *work, *extras)
                 source = None if found is None else search.source_of(found)
                 cpu_seconds = time.thread_time() - cpu_before
-                report = replace(report, migrant_from=source, cpu_seconds=cpu_seconds, improved=improved, cost=best.cost)
+                report = replace(
+                    report, migrant_from=source, cpu_seconds=cpu_seconds, improved=improved, cost=best.cost
+                )
                 for message in outgoing(report, self._spec, self._bulletin):
                     self._emit(message)
                 migrations = ()

@@ -149,7 +149,13 @@ class Freight:
         return [made[layout] for layout in solution.layouts]
 
     def layout_of(
-        self, type_index: int, units: Sequence[Unit], rows: Rows, in_order: bool, slide: Sequence[int], route: Route | None
+        self,
+        type_index: int,
+        units: Sequence[Unit],
+        rows: Rows,
+        in_order: bool,
+        slide: Sequence[int],
+        route: Route | None,
     ) -> Layout:
         """For rows that number their own `units`."""
         rows = rows.copy()
@@ -158,7 +164,9 @@ class Freight:
         return Layout(self.level, container_type, rows, in_order, route, (slide[0], slide[1]))
 
     def layout(self, vehicle: Vehicle) -> Layout:
-        layout = self.layout_of(vehicle.type_index, vehicle.units, vehicle.rows, vehicle.in_order, vehicle.slide, vehicle.route)
+        layout = self.layout_of(
+            vehicle.type_index, vehicle.units, vehicle.rows, vehicle.in_order, vehicle.slide, vehicle.route
+        )
         layout.stowage_measures = vehicle.stowage_measures
         return layout
 

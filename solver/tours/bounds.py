@@ -69,8 +69,12 @@ class TourBounds(Bounds):
         single = [(math.inf, 0)] * len(lengths)
         for one in problem.usable_types:
             fits = (volumes <= one.room_volume * TOLERANCE) & (weights <= one.payload * TOLERANCE)
-            for stops in np.flatnonzero(fits & np.isfinite(lengths) & (sets @ (owned @ ~problem.admitted[one.index]) == 0)):
-                if _is_better(tour := (one.cost + distance_cost(one.container) * lengths[stops], one.volume), single[stops]):
+            for stops in np.flatnonzero(
+                fits & np.isfinite(lengths) & (sets @ (owned @ ~problem.admitted[one.index]) == 0)
+            ):
+                if _is_better(
+                    tour := (one.cost + distance_cost(one.container) * lengths[stops], one.volume), single[stops]
+                ):
                     single[stops] = tour
         best = [(0.0, 0)]
         for stops in range(1, len(lengths)):

@@ -97,7 +97,9 @@ class Divider:
     def _fullest(self, stop: str | int, stock: Counter[int], types: list[ContainerType]) -> Consignment | None:
         """The most of a stop's cargo that one empty vehicle was found to take."""
         problem, best, most = self._problem, None, (0.0, 0.0)
-        types = sorted(types, key=lambda one: (not self._admitted[one.index, list(stock)].all(), self._share(stock, one)))
+        types = sorted(
+            types, key=lambda one: (not self._admitted[one.index, list(stock)].all(), self._share(stock, one))
+        )
         needed = {cargo: min(count, int(problem.minimum[cargo])) for cargo, count in stock.items()}
         for one in types[:MOST_TRIED_TYPES]:
             vehicle = VehicleProblem(problem, one.index, (stop,), stock, needed)
@@ -163,7 +165,9 @@ class Divider:
         shares = {cargo: self._share({cargo: 1}, smallest, fill) for cargo in stock}
         whole = sum(shares[cargo] * count for cargo, count in stock.items())
         count = min(math.ceil(whole * PARTS_PER_VEHICLE), MOST_PARTS)
-        cuts = np.array([*range(1, count), *((count - 0.5, count - 0.25) if count > 1 else ()), math.inf]) * whole / count
+        cuts = (
+            np.array([*range(1, count), *((count - 0.5, count - 0.25) if count > 1 else ()), math.inf]) * whole / count
+        )
         parts, reached = [Counter[int]() for _ in cuts], 0.0
         for cargo, pieces in stock.items():
             before = np.round((cuts - reached) / shares[cargo]).clip(0, pieces).astype(int)

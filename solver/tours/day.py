@@ -28,7 +28,11 @@ def _cycles(count: int, sets: Iterable[Iterable[int]]) -> Ints:
 def _describe_roads(day: Record, problem: TourProblem) -> None:
     instance, roads = problem.instance, Roads(problem.instance)
     places = day["places"] = len(roads.places) + 1
-    day["timed"], day["splits"], day["lifo"] = instance.windows is not None, instance.rules.split_stops, problem.is_staged
+    day["timed"], day["splits"], day["lifo"] = (
+        instance.windows is not None,
+        instance.rules.split_stops,
+        problem.is_staged,
+    )
     day["opens"][:places], day["closes"][:places] = roads.windows[:, 0], roads.windows[:, 1] * SLACK
     day["service"][1:places] = roads.service[1:]  # vehicles leave the depot when it opens
     for name in ("distances", "durations")[: 1 + int(day["timed"])]:

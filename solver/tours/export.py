@@ -106,14 +106,18 @@ class TourReasons:
         if problem.groups is not None and problem.groups.is_member[cargo]:
             return f"together: no vehicle was found with room and time for its whole group {entry.together!r}"
         if cargo not in self._units:
-            is_fleet_full = problem.offered[cargo] < problem.stock[cargo] if isinstance(problem, PalletTourProblem) else False
+            is_fleet_full = (
+                problem.offered[cargo] < problem.stock[cargo] if isinstance(problem, PalletTourProblem) else False
+            )
             return NO_VEHICLE if is_fleet_full else "pallets: none is left of the types that it fits"
         if entry.stop in self._visited and not problem.rules.split_stops:
             return TOO_LARGE if entry.stop in self._oversized else SAME_VEHICLE
         free = [one for one in self._free if self._level.admitted[one.index, self._units[cargo]].any()]
         if not free:
             return NO_VEHICLE
-        return timing or (NO_LOAD if all(self._level.is_balanced(one) or not one.is_empty_box for one in free) else UNFINISHED)
+        return timing or (
+            NO_LOAD if all(self._level.is_balanced(one) or not one.is_empty_box for one in free) else UNFINISHED
+        )
 
 
 def to_plan(problem: TourProblem | PalletTourProblem, solution: Solution) -> Plan:

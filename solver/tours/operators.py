@@ -36,7 +36,7 @@ FEWER_VEHICLES = K("FV", 0.15)  # the share of the annealings that must do witho
 THAWING = 0.7  # the share of the moves that first take the topping up out of their region
 MOST_USAGE = 0.8  # of the memory, beyond which it is emptied
 SPARE_TOURS, SPARE_ROWS = int(K("ST", 300)), 3_000  # offered after each set partitioning, and sent with one migrant
-SOLUTION_WORK, LAYOUT_WORK = 50_000, 2_000
+OPENING_WORK, SOLUTION_WORK, LAYOUT_WORK = 20_000, 50_000, 2_000
 
 
 class TourOperators(Operators):
@@ -123,7 +123,7 @@ class TourOperators(Operators):
         return self.record(topped) if topped.pieces > child.pieces else child
 
     def _has_small_loads(self, tours: list[Tour]) -> bool:
-        return self._network.mean_pieces(tours) <= MOST_PIECES
+        return self._network.mean_pieces(tours) <= K("MP", MOST_PIECES)
 
     def _searched(self, region: list[Tour], around: Surroundings, effort: float) -> Steps[list[Tour]]:
         is_small, best = self._has_small_loads(region), self.best
@@ -148,8 +148,11 @@ class TourOperators(Operators):
             tours = yield from self._searched(tours, Surroundings(), width**2 * BUILD_WORK * min(count, 200))
         return (yield from self._child(tours, nothing, effort + LEAST_EFFORT))
 
-    def _opened(self, solution: Solution, member: int, size: float, thaws: bool) -> Steps[tuple[list[Tour], Surroundings, Schedule]]:
+    def _opened(
+        self, solution: Solution, member: int, size: float, thaws: bool
+    ) -> Steps[tuple[list[Tour], Surroundings, Schedule]]:
         """A region to route anew, its surroundings, and what the child keeps. Topped tours stay unless it `thaws`."""
+        yield OPENING_WORK
         schedule, network = self._schedule(solution), self._network
         bases = [tour for tour, _ in schedule.topped]
         region, _ = network.region([*schedule.tours, *bases * thaws], member, size)
@@ -157,7 +160,9 @@ class TourOperators(Operators):
         rest = [tour for tour in schedule.tours if tour not in region] + [tour for tour, _ in topped]
         used = {tour.kind for tour in region + rest}
         self._remember(schedule, region)
-        region = yield from self._rerouter.loadable(region + [one for one in self.problem.begun if one.kind not in used], 1)
+        region = yield from self._rerouter.loadable(
+            region + [one for one in self.problem.begun if one.kind not in used], 1
+        )
         closed = {self.problem.roads.places[stop] for _, layout in topped for stop in layout.route or ()}
         return region, Surroundings(rest, closed), Schedule(schedule.tours, topped)
 
@@ -173,7 +178,9 @@ class TourOperators(Operators):
         has_grown = self.router.memory["pooled"] > 1.03 * self._partitioned_pool + 5
         if has_grown and self.best is not None and self._is_due("partitioning", PARTITIONING_SHARE):
             return self._tallies["partitioning"].counted(self._partitioned(self.best, member))
-        sketches = not self._has_small_loads(list(self._schedule(solution).tours)) and self._is_due("sketching", SKETCH_SHARE)
+        sketches = not self._has_small_loads(list(self._schedule(solution).tours)) and self._is_due(
+            "sketching", SKETCH_SHARE
+        )
         steps = self._rerouted(solution, member, share * REGION, effort, sketches, tabu)
         return self._tallies["sketching" if sketches else "searching"].counted(steps)
 
@@ -190,7 +197,9 @@ class TourOperators(Operators):
             if self.problem.container_types[least.kind].loaded_index is None:
                 region, around = [tour for tour in region if tour != least], replace(around, withheld=least.kind)
         if sketches:
-            tries = min(int(self.rng.geometric(K("TP", 0.5))), 1 + int(math.log(max(1, effort / LEAST_EFFORT * K("TE", 3)), 3)))
+            tries = min(
+                int(self.rng.geometric(K("TP", 0.5))), 1 + int(math.log(max(1, effort / LEAST_EFFORT * K("TE", 3)), 3))
+            )
             work = SKETCH_WORK * max(10, len(members_of(region)))
             daring = self.rng.uniform(*DARINGS) + K("DT", 0.5) * (tries - 1)
             found = yield from self._rerouter.sketched(region, around, work, daring, tries, worth)
@@ -233,6 +242,7 @@ class TourOperators(Operators):
         return self._tallies["crossing"].counted(self._crossed(first, second, max(effort, LEAST_EFFORT)))
 
     def _crossed(self, first: Solution, second: Solution, effort: float) -> Steps[Solution]:
+        yield OPENING_WORK
         network, own, other = self._network, self._schedule(first), self._schedule(second)
         member, size = int(self.rng.integers(1, network.count)), self.rng.uniform(0.1, 0.5) * min(REGION, network.count)
         given, _ = network.region(other.tours, member, size)

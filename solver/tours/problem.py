@@ -31,7 +31,9 @@ class Tour(NamedTuple):
 class OwnRoutes(Problem):
     """A problem in which each container drives a round trip of its own. `route` is just the list of the stops."""
 
-    def __init__(self, instance: Instance, route: Sequence[str | int] | None = None, deadline: float = math.inf) -> None:
+    def __init__(
+        self, instance: Instance, route: Sequence[str | int] | None = None, deadline: float = math.inf
+    ) -> None:
         self.roads = Roads(instance)
         super().__init__(instance, stop_order(instance))
         self.route_is_proven = True

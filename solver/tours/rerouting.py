@@ -59,7 +59,9 @@ class Rerouter:
         """Every step is loadable. `record` is the cost of the whole day that a plan must beat to be the best."""
         leg, aspiration = self._network.usual_leg(region), record - self._network.cost(around.rest)
         heats = heat * leg, min(heat, LAST_HEAT) * leg
-        return self._annealed(region, around, Annealing(effort, heats, REMOVALS, 0, DARING_RANGE, aspiration=aspiration))
+        return self._annealed(
+            region, around, Annealing(effort, heats, REMOVALS, 0, DARING_RANGE, aspiration=aspiration)
+        )
 
     def sketched(
         self,
@@ -74,7 +76,12 @@ class Rerouter:
         """The tours that fail are sketched again with more caution. None once the day is worth no more than `to_beat`."""
         network, settled, leg = self._network, list[Tour](), self._network.usual_leg(region)
         annealing = Annealing(
-            effort, ((REPAIR_HEAT if is_repair else SKETCH_HEAT) * leg, COLD * leg), SKETCHED_REMOVALS, daring, trusts=True, patience=tries - 1
+            effort,
+            ((REPAIR_HEAT if is_repair else SKETCH_HEAT) * leg, COLD * leg),
+            SKETCHED_REMOVALS,
+            daring,
+            trusts=True,
+            patience=tries - 1,
         )
         for repair in range(1, REPAIRS + 1):
             sketch = yield from self._annealed(region, replace(around, rest=around.rest + settled), annealing)

@@ -16,19 +16,30 @@ from estiba.solver.tours.day import described_day
 from estiba.solver.tours.kernels import entries
 from estiba.solver.tours.kernels.annealing import anneal
 from estiba.solver.tours.kernels.fitting import GROWTH
-from estiba.solver.tours.kernels.records import ASKING, BEST, ENDED, MEMORY, MOST_TABU, MOST_TRIES, ROUTER, SEPARATION, TRIAL
+from estiba.solver.tours.kernels.records import (
+    ASKING,
+    BEST,
+    ENDED,
+    MEMORY,
+    MOST_TABU,
+    MOST_TRIES,
+    ROUTER,
+    SEPARATION,
+    TRIAL,
+)
 from estiba.solver.tours.loading import fullest_load
 from estiba.solver.tours.problem import Tour, TourProblem
 from estiba.solver.tours.vehicle import VehicleProblem
 from estiba.solver.tours.work import Tally
 
-def K(name, usual): return float(os.environ.get(name, usual))
+
+def K(name, usual):
+    return float(os.environ.get(name, usual))
+
 
 MOST_CATALOGUES = 32  # types of vehicle that the kernels pack by themselves
 # The estimate, before any answer: the even share for a vehicle of so many pieces, and the spread.
 FIRST_PIECES, FIRST_SHARES, FIRST_SPREAD = (12, 170), (0.58, 0.72), 0.035
-FITTING_WORK = K("FW", 4_000)  # of a first try on ten pieces
-RETRY_SHARE = K("RS", 0.08)
 WORK_PER_PIECE = K("WP", 10_000)  # of a first try on a large load
 MOST_LARGE_TRIES = 3  # after which its work grows no more
 HOPE = K("HO", 0.15)  # see loading.py
@@ -71,8 +82,6 @@ class Router:
         routers = records.allocate_array(ROUTER, 2)
         self._annealed, self._aside = routers[:1], routers[1:]
         self._annealed[0]["pressure"] = 1.0
-        routers["fitting_work"], routers["retry_share"] = FITTING_WORK, RETRY_SHARE
-        routers["tuning"][:, :7] = K("MV", 600), K("LE", 0.1), K("LG", 1.3), K("HI", 1), K("FS", 0.4), K("DL", 1.0), K("DH", 7)
         packed = [one for one in problem.usable_types if one.loaded_index is None][:MOST_CATALOGUES]
         self._cats = records.allocate_array(records.CATALOGUE, max(1, len(packed)))
         for number, one in enumerate(packed):
@@ -184,7 +193,16 @@ class Router:
     def _aim(self, annealing: Annealing) -> None:
         router, day, tabu = self._annealed[0], self.day, list(annealing.tabu)[-MOST_TABU:]
         router["first_heat"], router["last_heat"] = annealing.heat
-        for name in ("effort", "removals", "daring", "daring_range", "trusts", "patience", "novelty_cost", "aspiration"):
+        for name in (
+            "effort",
+            "removals",
+            "daring",
+            "daring_range",
+            "trusts",
+            "patience",
+            "novelty_cost",
+            "aspiration",
+        ):
             router[name] = getattr(annealing, name)
         router["random"], router["tabu_count"] = self._rng.integers(2**62), len(tabu)
         for index, tour in enumerate(tabu):

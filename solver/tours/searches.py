@@ -20,7 +20,9 @@ LEAST_SECONDS = 20.0  # for the first tours, however short the run: no plan at a
 def first_solution(problem: TourProblem | PalletTourProblem, deadline: float = math.inf) -> Solution:
     """Only `deadline` makes the result vary."""
     if isinstance(problem, PalletTourProblem):
-        return problem.with_cartons(first_solution(problem.level(), deadline) if problem.freight else Solution(problem, []))
+        return problem.with_cartons(
+            first_solution(problem.level(), deadline) if problem.freight else Solution(problem, [])
+        )
     if not problem.usable_types:
         return Solution(problem, [])
     operators, limit = TourOperators(problem, np.random.default_rng(0)), max(deadline, time.monotonic() + LEAST_SECONDS)

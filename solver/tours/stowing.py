@@ -86,10 +86,14 @@ class TourStower(Search):
     def _steps(self) -> Iterator[int]:
         while self._best is not None and self._best.layouts:
             layouts = self._best.layouts
-            urgency = [cost_of(self.problem, one) / TURN_GROWTH ** (2 * min(self._turns[_key(one)], 99)) for one in layouts]
+            urgency = [
+                cost_of(self.problem, one) / TURN_GROWTH ** (2 * min(self._turns[_key(one)], 99)) for one in layouts
+            ]
             layout = layouts[int(np.argmax(urgency * self._rng.uniform(0.3, 1, len(layouts))))]
             self._turns[_key(layout)] += 1
-            yield from self._stowed(layout, min(FIRST_TURN * TURN_GROWTH ** min(self._turns[_key(layout)] - 1, 99), LONGEST_TURN))
+            yield from self._stowed(
+                layout, min(FIRST_TURN * TURN_GROWTH ** min(self._turns[_key(layout)] - 1, 99), LONGEST_TURN)
+            )
         while True:
             yield WORK_PER_SECOND
 

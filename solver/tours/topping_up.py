@@ -48,17 +48,24 @@ class TopUp:
         """The stops of which the vehicle may take something, the most promising first, each with those pieces."""
         problem, one, route = self._problem, self._problem.container_types[layout.type_index], layout.route or ()
         closed = set() if problem.rules.split_stops else {at for other in self.layouts for at in other.route or ()}
-        room, payload = one.room_volume - layout.volume, one.payload * SLACK - layout.counts @ problem.weight[layout.cargo]
+        room, payload = (
+            one.room_volume - layout.volume,
+            one.payload * SLACK - layout.counts @ problem.weight[layout.cargo],
+        )
         may_go = problem.admitted[one.index] & (problem.volume <= room) & (problem.weight <= payload)
         offers = []
         for stop, left in self._left.items():
             offer = Counter({cargo: count for cargo, count in left.items() if may_go[cargo] and count})
             if problem.groups is not None:
                 unfit = {problem.groups.of_cargo[cargo] for cargo in left - offer} - {-1}
-                offer = Counter({one: count for one, count in offer.items() if problem.groups.of_cargo[one] not in unfit})
+                offer = Counter(
+                    {one: count for one, count in offer.items() if problem.groups.of_cargo[one] not in unfit}
+                )
             if offer and (stop in route or stop not in closed):
                 cargo, counts = list(offer), np.array(list(offer.values()))
-                taken = min(1.0, room / (counts @ problem.volume[cargo]), payload / max(counts @ problem.weight[cargo], 1e-300))
+                taken = min(
+                    1.0, room / (counts @ problem.volume[cargo]), payload / max(counts @ problem.weight[cargo], 1e-300)
+                )
                 is_short = (problem.stock - problem.minimum)[cargo] < counts
                 price = taken * (counts @ problem.price[cargo]) * self._rng.uniform(0.7, 1) * (1 + (stop in route))
                 offers.append(((bool(is_short.any()), float(price)), stop, offer))
@@ -68,7 +75,9 @@ class TopUp:
         problem, own = self._problem, pieces_in(layout.rows)
         short = {cargo: count - int(problem.stock[cargo] - problem.minimum[cargo]) for cargo, count in offer.items()}
         vehicle = VehicleProblem(problem, layout.type_index, route, own + offer, own or +Counter(short))
-        rows = vehicle.day_rows((yield from fullest_load(vehicle, effort, self._rng, vehicle.own_rows(layout.rows))).rows)
+        rows = vehicle.day_rows(
+            (yield from fullest_load(vehicle, effort, self._rng, vehicle.own_rows(layout.rows))).rows
+        )
         if not pieces_in(rows) > own:
             return None
         fuller = Layout(problem, problem.container_types[layout.type_index], rows, route=route)

@@ -10,7 +10,9 @@ from estiba.solver.pallets.problem import LevelProblem
 from estiba.solver.problem import Problem, Route
 
 Stock = Mapping[int, int]  # pieces by cargo
-WITHOUT_TOURS: dict[str, object] = {"goal": "load"} | dict.fromkeys(("distances", "coordinates", "durations", "windows", "service"))
+WITHOUT_TOURS: dict[str, object] = {"goal": "load"} | dict.fromkeys(
+    ("distances", "coordinates", "durations", "windows", "service")
+)
 
 
 class VehicleProblem:
@@ -51,7 +53,9 @@ class VehicleProblem:
         return rows
 
     def own_layout(self, layout: Layout) -> Layout:
-        return Layout(self.problem, self.container_type, self.own_rows(layout.rows), layout.in_order, None, layout.slide)
+        return Layout(
+            self.problem, self.container_type, self.own_rows(layout.rows), layout.in_order, None, layout.slide
+        )
 
     def day_layout(self, layout: Layout) -> Layout:
         return Layout(self._day, self._day_type, self.day_rows(layout.rows), layout.in_order, self._route, layout.slide)

@@ -121,5 +121,7 @@ def entry(function: Function) -> Function:
     """A kernel for Python to call: cached, and free of the GIL while it runs."""
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     sources = _sources_of(Path(function.__code__.co_filename))
-    numba_internals.cache_in(compiled, lambda: cache_folder(sources), needs_only_allocator=sources in (*EVERY_RUN, TOURS))
+    numba_internals.cache_in(
+        compiled, lambda: cache_folder(sources), needs_only_allocator=sources in (*EVERY_RUN, TOURS)
+    )
     return cast(Function, compiled)

@@ -26,6 +26,8 @@ from estiba.solver.tours.kernels.tours import conclude, copy_absent, copy_tour, 
 
 TYPE_EXCHANGES = 0.15  # the share of the iterations
 PROMISING_TRIES = 2  # that a tour gets at once, if the trial would be the best plan so far
+FIRST_TRY_SHARE, RETRY_SHARE = 0.4, 0.08  # of the work: for first tries, and for each further level of tries
+LEAST_DARING, MOST_DARING, DARING_STEP = 1.0, 7.0, 0.004
 LEAST_PRESSURE, MOST_PRESSURE = 0.1, 1e4
 LEAST_PRICE = 0.02  # in a penalty, so that even worthless cargo is worth a detour
 REFUSED = -2
@@ -110,15 +112,16 @@ def _draw_leniency(day: Record, router: Record) -> None:
     router.thrift = 1.0 if day.type_count == 1 else min(1.0, 2 * uniform(router))
     if not router.trusts:
         # The limit rises while the packer has little to do, as it has once the likely tours are known.
-        is_idle = router.try_work[0] < router.tuning[4] * (router.earlier_work + router.work)
-        router.most_daring = min(max(router.most_daring + (0.004 if is_idle else -0.004), router.tuning[5]), router.tuning[6])
+        is_idle = router.try_work[0] < FIRST_TRY_SHARE * (router.earlier_work + router.work)
+        router.most_daring += DARING_STEP if is_idle else -DARING_STEP
+        router.most_daring = min(max(router.most_daring, LEAST_DARING), MOST_DARING)
         router.limit = router.most_daring - router.daring_range * uniform(router)
         # Each level of tries has its share of the work, so the tours that are wanted most often get the most.
         level = 1 + int(uniform(router) * (MOST_TRIES - 1))
         spent = 0
         for tries in range(1, level + 1):
             spent = max(spent, router.try_work[tries])
-        router.patience = level if spent < router.retry_share * (router.earlier_work + router.work) else 0
+        router.patience = level if spent < RETRY_SHARE * (router.earlier_work + router.work) else 0
 
 
 @leaf
@@ -183,7 +186,15 @@ def _keep_if_best(day: Record, router: Record) -> None:
 
 @entry
 def anneal(
-    days: Table, memories: Table, routers: Table, cats: Table, states: Table, scratches: Table, fits: Table, separations: Table, work: int
+    days: Table,
+    memories: Table,
+    routers: Table,
+    cats: Table,
+    states: Table,
+    scratches: Table,
+    fits: Table,
+    separations: Table,
+    work: int,
 ) -> int:
     """Go on for about this much work, or until Python must pack the tour `question`."""
     day, memory, router = days[0], memories[0], routers[0]

@@ -44,7 +44,10 @@ def begin(days: Table, memories: Table, routers: Table, kinds: Table, members: T
 def recall(days: Table, memories: Table, routers: Table, tour: int) -> tuple[int, int, int, float, bool]:
     """For a tour that is set up: its number in the pool or 0, its tries, a similar one, its excess, and if it is late."""
     day, memory, router = days[0], memories[0], routers[0]
-    slot, over = tour_slot(day, memory, router, tour, 0), excess(day, memory, router.kind[TRIAL, tour], router.bulk[tour])
+    slot, over = (
+        tour_slot(day, memory, router, tour, 0),
+        excess(day, memory, router.kind[TRIAL, tour], router.bulk[tour]),
+    )
     similar = similar_tour(day, memory, router, tour)
     return memory.slots[slot, POOLED], memory.slots[slot, TRIES], similar, over, router.is_late[tour] != 0
 

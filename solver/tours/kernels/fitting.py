@@ -7,15 +7,17 @@ from estiba.solver.exact.kernels.recreating import run_rounds
 from estiba.solver.exact.kernels.setting_up import prepare
 from estiba.solver.tours.kernels.estimate import learn
 from estiba.solver.tours.kernels.memory import note_failure, note_layout, set_key, slot_of, tour_slot
-from estiba.solver.tours.kernels.records import MOST_TRIES, POOLED, TRIAL, TRIES
+from estiba.solver.tours.kernels.records import MOST_TRIES, POOLED, SMALL_LOAD, TRIAL, TRIES
 from estiba.solver.tours.kernels.separating import may_separate, separate, write_rows
 
 GROWTH = 3  # of the work, from one try to the next
+MOVES, MENDING_WORK = 600, 4_000  # of a first try on twelve pieces
+LENIENCY, LENIENCY_GROWTH = 0.1, 1.3  # see separating.py
 
 
 @leaf
 def is_small(day: Record, router: Record, tour: int) -> bool:
-    return bool(router.pieces[tour] <= MOST_PIECES and day.catalogue[router.kind[TRIAL, tour]] != NONE)
+    return bool(router.pieces[tour] <= SMALL_LOAD and day.catalogue[router.kind[TRIAL, tour]] != NONE)
 
 
 @leaf
@@ -67,22 +69,30 @@ def note_answer(
 
 @leaf
 def fit_tour(
-    day: Record, memory: Record, router: Record, cats: Table, state: Record, scratch: Record, fit: Record, separation: Record, tour: int
+    day: Record,
+    memory: Record,
+    router: Record,
+    cats: Table,
+    state: Record,
+    scratch: Record,
+    fit: Record,
+    separation: Record,
+    tour: int,
 ) -> None:
     cat = cats[day.catalogue[router.kind[TRIAL, tour]]]
     tries = memory.slots[tour_slot(day, memory, router, tour, 0), TRIES]
-    hinted = _copy_hint(memory, router, similar_tour(day, memory, router, tour)) if tries % 2 == 0 and router.tuning[3] else 0
+    hinted = _copy_hint(memory, router, similar_tour(day, memory, router, tour)) if tries % 2 == 0 else 0
     _list_stock(day, router, cat, tour, 1)
     stock, effort = router.stock[: cat.cargo_count], GROWTH**tries * max(8, router.pieces[tour]) ** 2 / 150
     separation.random, separation.work, is_promising = router.random, 40 + cat.cargo_count // 10, True
     if may_separate(cat, router.pieces[tour]):
-        leniency = router.tuning[1] * router.tuning[2] ** tries
-        is_promising = separate(cat, separation, stock, router.hint[:hinted], int(router.tuning[0] * effort), leniency)
+        leniency = LENIENCY * LENIENCY_GROWTH**tries
+        is_promising = separate(cat, separation, stock, router.hint[:hinted], int(MOVES * effort), leniency)
         if is_promising:
             hinted = write_rows(separation, router.hint)
     count, scratch.work = 0, 0
     if is_promising:
         prepare(cat, fit, stock, router.hint[:0], router.hint[:hinted], router.random)
-        count = fit.piece_count if run_rounds(cat, state, scratch, fit, int(router.fitting_work * effort)) else 0
+        count = fit.piece_count if run_rounds(cat, state, scratch, fit, int(MENDING_WORK * effort)) else 0
     _list_stock(day, router, cat, tour, -1)
     note_answer(day, memory, router, tour, fit.layout, count, tries, scratch.work + separation.work)

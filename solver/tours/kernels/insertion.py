@@ -37,7 +37,9 @@ def admits(day: Record, router: Record, tour: int, kind: int) -> bool:
         return False
     while member and day.admits[member, kind]:
         member = router.following[TRIAL, member]
-    return bool(not member and router.weight[tour] <= day.payload[kind] * SLACK and router.volume[tour] <= day.room[kind])
+    return bool(
+        not member and router.weight[tour] <= day.payload[kind] * SLACK and router.volume[tour] <= day.room[kind]
+    )
 
 
 @leaf

@@ -47,7 +47,9 @@ def tour_slot(day: Record, memory: Record, router: Record, tour: int, is_reverse
 def usage(memory: Record) -> float:
     """The share in use of whichever table is fullest. Nothing more is remembered from 1 on."""
     rows = max(memory.first_row[memory.pooled + 1], memory.first_member[memory.pooled + 1])
-    return float(max(memory.used_slots / (0.7 * SLOTS), (memory.pooled + 2) / MOST_POOLED, rows / (0.9 * MOST_POOLED_ROWS)))
+    return float(
+        max(memory.used_slots / (0.7 * SLOTS), (memory.pooled + 2) / MOST_POOLED, rows / (0.9 * MOST_POOLED_ROWS))
+    )
 
 
 @leaf

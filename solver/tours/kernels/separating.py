@@ -11,7 +11,17 @@ which judges it by every rule and mends it if need be.
 import math
 
 from estiba.solver.core.compiler.jit import leaf
-from estiba.solver.core.compiler.simd import LANES, greater, lesser, load_vector, lowest_bit, root, store_vector, total, where
+from estiba.solver.core.compiler.simd import (
+    LANES,
+    greater,
+    lesser,
+    load_vector,
+    lowest_bit,
+    root,
+    store_vector,
+    total,
+    where,
+)
 from estiba.solver.core.geometry import shared
 from estiba.solver.core.records import CARGO, PIECE_DX, X0, X1, Y0, Y1, Z0, Z1, Record, Table
 from estiba.solver.core.rules.stacking import may_rest_on
@@ -47,6 +57,7 @@ CALLED_SUPPORTS = 0.5  # how often the pieces level with the base of one that la
 STRAY_MOVES, SKIPPED_MOVES = 0.015, 0.1  # the shares of the pieces without a fault that move, and of those that stay
 MOST_NOISE = 0.002
 CONFLICT_SCALE = 0.064
+MOST_WORK = 14_000_000  # the search cannot pause, so it must not hold up the end of a run
 GIVING_UP = 0.4  # the power of the number of moves by which the tolerated total falls
 
 
@@ -149,7 +160,8 @@ def separate(cat: Record, work: Record, stock: Table, hint: Table, most_moves: i
         lowest, count = min(lowest, violation), 0
         if not faulty:
             return True
-        if moves >= most_moves or (moves > 20 * size and lowest > leniency * size * (100 * size / moves) ** GIVING_UP):
+        is_far = moves > 20 * size and lowest > leniency * size * (100 * size / moves) ** GIVING_UP
+        if is_far or moves >= most_moves or work.work > MOST_WORK:
             return False
         for piece in range(work.piece_count):
             if uniform(work) < (1 - SKIPPED_MOVES if faulty >> piece & 1 else STRAY_MOVES):
