@@ -18,7 +18,7 @@ def unloading_order(instance: Instance, number: int, stops: list[str | int]) -> 
         for first, second in stop_precedences(instance.model_copy(update={"loaded": (instance.loaded[number],)})):
             earlier[roads.places[second]].add(roads.places[first])
     places = [roads.places[stop] for stop in stops]
-    opens, closes, service = *roads.windows.T.tolist(), [0.0, *roads.service[1:].tolist()]
+    (opens, closes), service = roads.windows.T.tolist(), [0.0, *roads.service[1:].tolist()]
     trips: list[tuple[float, float, tuple[int, ...]]] = [(0.0, opens[0], (0,))]  # distance, clock, places
     for choices in [*[places] * len(places), [0]]:
         longer = [

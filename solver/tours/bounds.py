@@ -25,7 +25,7 @@ def _shortest_trips(roads: Roads, places: list[int]) -> Floats:
     """For each set of the places, as bits: its shortest round trip that is in time (after Held and Karp, 1962)."""
     at = [*places, 0]
     distances, durations = (matrix[np.ix_(at, at)].tolist() for matrix in (roads.distances, roads.durations))
-    opens, closes, service = *roads.windows[at].T.tolist(), [*roads.service[places].tolist(), 0.0]
+    (opens, closes), service = roads.windows[at].T.tolist(), [*roads.service[places].tolist(), 0.0]
     depot, shortest = len(places), np.full(1 << len(places), math.inf)
     ways: list[dict[int, list[tuple[float, float]]]] = [{} for _ in shortest]  # by the last place: length, clock
     ways[0][depot] = [(0.0, opens[depot])]
@@ -69,9 +69,8 @@ class TourBounds(Bounds):
         single = [(math.inf, 0)] * len(lengths)
         for one in problem.usable_types:
             fits = (volumes <= one.room_volume * TOLERANCE) & (weights <= one.payload * TOLERANCE)
-            for stops in np.flatnonzero(
-                fits & np.isfinite(lengths) & (sets @ (owned @ ~problem.admitted[one.index]) == 0)
-            ):
+            is_admitted = sets @ (owned @ ~problem.admitted[one.index]) == 0
+            for stops in np.flatnonzero(fits & np.isfinite(lengths) & is_admitted).tolist():
                 if _is_better(
                     tour := (one.cost + distance_cost(one.container) * lengths[stops], one.volume), single[stops]
                 ):

@@ -28,7 +28,8 @@ NO_LOAD = "no load with it was found that keeps the rules in a vehicle that is f
 
 def _earliest(durations: Floats, opens: Floats, service: Floats, start: float) -> Floats:
     """The first arrival at each place, by any way from the depot (Dijkstra, 1959). Nothing closes on the way."""
-    arrival, is_open = start + durations[0], np.arange(len(opens)) > 0
+    arrival: Floats = start + durations[0]
+    is_open = np.arange(len(opens)) > 0
     while is_open.any():
         here = int(np.flatnonzero(is_open)[arrival[is_open].argmin()])
         is_open[here] = False

@@ -37,7 +37,7 @@ def _fullest_choice(problem: TourProblem, offered: list[int], pieces: Counter[in
 
 def matched(problem: TourProblem, solution: Solution) -> Schedule:
     schedule = Schedule({}, [])
-    free, aboard = defaultdict(list), defaultdict(list)
+    free, aboard = defaultdict[object, list[int]](list), defaultdict[object, list[int]](list)
     for member, one in enumerate(problem.consignments[1:], 1):
         (free[one.stop] if one.aboard is None else aboard[one.aboard, one.stop]).append(member)
     for layout in solution.layouts:

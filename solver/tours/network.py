@@ -54,7 +54,9 @@ class Network:
 
     def spare(self, tours: Iterable[Tour]) -> Floats:
         """By type: the vehicles that these tours leave."""
-        return self._fleet - np.bincount(np.array([tour.kind for tour in tours], int), minlength=len(self._fleet))
+        used: Ints = np.bincount(np.array([tour.kind for tour in tours], int), minlength=len(self._fleet))
+        spare: Floats = self._fleet - used
+        return spare
 
     def mean_pieces(self, tours: Sequence[Tour]) -> float:
         return float(self._day["pieces"][members_of(tours)].sum()) / max(1, len(tours))

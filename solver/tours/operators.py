@@ -15,27 +15,29 @@ from estiba.solver.layout import Layout
 from estiba.solver.operators.base import Fitness, Operators, Part
 from estiba.solver.packing.packer import Steps
 from estiba.solver.solution import Solution
+from estiba.solver.tours.kernels.fitting import GROWTH
 from estiba.solver.tours.matching import Schedule, matched
 from estiba.solver.tours.network import Network, members_of
 from estiba.solver.tours.partitioning import Partitioning
 from estiba.solver.tours.problem import Tour, TourProblem
 from estiba.solver.tours.rerouting import Rerouter, Surroundings
-from estiba.solver.tours.router import K, Router
+from estiba.solver.tours.router import Router
 from estiba.solver.tours.topping_up import TopUp
 from estiba.solver.tours.work import Tally
 
-REGION, PARTITIONED_REGION = K("RG", 60), 200  # the most consignments in one operator
-HEATS = K("HA", 0.05), K("HB", 0.45)  # the range of an annealing's first heat, as multiples of the usual leg's cost
+REGION, PARTITIONED_REGION = 60, 200  # the most consignments in one operator
+HEATS = 0.05, 0.45  # the range of an annealing's first heat, as multiples of the usual leg's cost
 LARGE_LOAD_HEAT = 0.03  # where each step takes milliseconds, there is no time to wander
 LEAST_EFFORT = 1_000_000
-SKETCH_WORK, BUILD_WORK = K("SW", 60_000), 50_000  # for each consignment
-FIRST_DARING, DARINGS = -1.5, (K("D0", -1), K("D1", 2.0))  # of a sketch; see kernels/estimate.py
-SKETCH_SHARE, PARTITIONING_SHARE = K("SL", 0.7), K("PS", 0.1)  # of the work; the former with large loads
-CROSSING_SHARE = K("CS", 0.12)
-FEWER_VEHICLES = K("FV", 0.15)  # the share of the annealings that must do without one of their vehicles
+SKETCH_WORK, BUILD_WORK = 60_000, 50_000  # for each consignment
+FIRST_DARING, DARINGS = -1.5, (-1, 2.0)  # of a sketch; see kernels/estimate.py
+SKETCH_SHARE, PARTITIONING_SHARE = 0.7, 0.1  # of the work; the former with large loads
+DARING_PER_TRY, FURTHER_TRIES = 0.5, 0.5  # a sketch that gets more tries of the packer dares more
+CROSSING_SHARE = 0.12
+FEWER_VEHICLES = 0.15  # the share of the annealings that must do without one of their vehicles
 THAWING = 0.7  # the share of the moves that first take the topping up out of their region
 MOST_USAGE = 0.8  # of the memory, beyond which it is emptied
-SPARE_TOURS, SPARE_ROWS = int(K("ST", 300)), 3_000  # offered after each set partitioning, and sent with one migrant
+SPARE_TOURS, SPARE_ROWS = 300, 3_000  # offered after each set partitioning, and sent with one migrant
 OPENING_WORK, SOLUTION_WORK, LAYOUT_WORK = 20_000, 50_000, 2_000
 
 
@@ -52,8 +54,8 @@ class TourOperators(Operators):
         self._partitioned_pool = 0  # its size at the last set partitioning
         self._offered: set[int] = set()  # numbers in the pool, as is the next
         self._unsent: list[int] = []
-        self.build_share, self.shares = K("BS", 0.04), (0.3, 1.0)
-        self.families, self.alike = int(K("FA", 4)), K("AL", 0.6)
+        self.build_share, self.shares = 0.04, (0.3, 1.0)
+        self.families, self.alike = 4, 0.6
 
     @property
     def evaluations(self) -> int:
@@ -123,7 +125,7 @@ class TourOperators(Operators):
         return self.record(topped) if topped.pieces > child.pieces else child
 
     def _has_small_loads(self, tours: list[Tour]) -> bool:
-        return self._network.mean_pieces(tours) <= K("MP", MOST_PIECES)
+        return self._network.mean_pieces(tours) <= MOST_PIECES
 
     def _searched(self, region: list[Tour], around: Surroundings, effort: float) -> Steps[list[Tour]]:
         is_small, best = self._has_small_loads(region), self.best
@@ -198,10 +200,11 @@ class TourOperators(Operators):
                 region, around = [tour for tour in region if tour != least], replace(around, withheld=least.kind)
         if sketches:
             tries = min(
-                int(self.rng.geometric(K("TP", 0.5))), 1 + int(math.log(max(1, effort / LEAST_EFFORT * K("TE", 3)), 3))
+                int(self.rng.geometric(FURTHER_TRIES)),
+                1 + int(math.log(max(1, GROWTH * effort / LEAST_EFFORT), GROWTH)),
             )
             work = SKETCH_WORK * max(10, len(members_of(region)))
-            daring = self.rng.uniform(*DARINGS) + K("DT", 0.5) * (tries - 1)
+            daring = self.rng.uniform(*DARINGS) + DARING_PER_TRY * (tries - 1)
             found = yield from self._rerouter.sketched(region, around, work, daring, tries, worth)
         else:
             found = yield from self._searched(region, around, effort)

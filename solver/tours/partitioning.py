@@ -9,12 +9,11 @@ from estiba.solver.core.records import Record
 from estiba.solver.mip.highs import LinearProgram
 from estiba.solver.packing.packer import Steps
 from estiba.solver.problem import Floats, Ints, Mask
-from estiba.solver.tours.router import K
 
 ENTERING = 300  # columns in one round of pricing
 MOST_ROUNDS = 30
-MOST_COLUMNS = int(K("MC", 1500))  # of the integer program
-MOST_NODES = int(K("MN", 200))
+MOST_COLUMNS = 1500  # of the integer program
+MOST_NODES = 200
 INTEGER_WORK, NODE_WORK = 3_000, 30  # for each column
 
 

@@ -8,15 +8,15 @@ import numpy as np
 from estiba.solver.packing.packer import Steps
 from estiba.solver.tours.network import Network, members_of
 from estiba.solver.tours.problem import Tour, TourProblem
-from estiba.solver.tours.router import K, Annealing, Router
+from estiba.solver.tours.router import Annealing, Router
 
 # Heats and costs are multiples of the usual leg's cost.
-LAST_HEAT = K("H1", 0.02)
-REMOVALS, SKETCHED_REMOVALS = K("RM", 5), 10
-DARING_RANGE = K("DR", 3)
+LAST_HEAT = 0.02
+REMOVALS, SKETCHED_REMOVALS = 5, 10
+DARING_RANGE = 3
 SKETCH_HEAT, REPAIR_HEAT, COLD = 0.5, 0.1, 0.01
-NOVELTY_COST = K("NC", 0.15)  # in the first repair, so that it changes few of the tours that have been loaded
-CAUTION = K("RD", 0.3)  # in spreads: by how much more each repair lowers the daring
+NOVELTY_COST = 0.15  # in the first repair, so that it changes few of the tours that have been loaded
+CAUTION = 0.3  # in spreads: by how much more each repair lowers the daring
 OPEN_REPAIRS, REPAIRS = 4, 8  # in the first so many, the tours that have been loaded may still change
 
 
@@ -73,7 +73,7 @@ class Rerouter:
         to_beat: tuple[float, float] = (-np.inf, 0),
         is_repair: bool = False,
     ) -> Steps[list[Tour] | None]:
-        """The tours that fail are sketched again with more caution. None once the day is worth no more than `to_beat`."""
+        """Tours that fail are sketched again with more caution. None once the day is worth no more than `to_beat`."""
         network, settled, leg = self._network, list[Tour](), self._network.usual_leg(region)
         annealing = Annealing(
             effort,

@@ -1,7 +1,6 @@
 """Running the compiled annealing, and answering its questions about large loads."""
 
 import math
-import os
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -32,17 +31,12 @@ from estiba.solver.tours.problem import Tour, TourProblem
 from estiba.solver.tours.vehicle import VehicleProblem
 from estiba.solver.tours.work import Tally
 
-
-def K(name, usual):
-    return float(os.environ.get(name, usual))
-
-
 MOST_CATALOGUES = 32  # types of vehicle that the kernels pack by themselves
 # The estimate, before any answer: the even share for a vehicle of so many pieces, and the spread.
 FIRST_PIECES, FIRST_SHARES, FIRST_SPREAD = (12, 170), (0.58, 0.72), 0.035
-WORK_PER_PIECE = K("WP", 10_000)  # of a first try on a large load
+WORK_PER_PIECE = 10_000  # of a first try on a large load
 MOST_LARGE_TRIES = 3  # after which its work grows no more
-HOPE = K("HO", 0.15)  # see loading.py
+HOPE = 0.15  # see loading.py
 FADING = 0.8
 CALL_WORK = 2_000  # what the Python around one call is counted as
 
@@ -87,7 +81,8 @@ class Router:
         for number, one in enumerate(packed):
             Catalogue(problem, one, self._cats[number : number + 1]).prepare_for_pieces(None, None)
             self.day["catalogue"][one.index] = number
-        self._fitting = tuple(map(records.allocate_array, (records.STATE, records.SCRATCH, FIT, SEPARATION)))
+        state, scratch, fit, separation = map(records.allocate_array, (records.STATE, records.SCRATCH, FIT, SEPARATION))
+        self._fitting = state, scratch, fit, separation
         self.evaluations = 0
         self.forget()
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from estiba.solver.search import Search
 from estiba.solver.solution import Solution
+from estiba.solver.stowage.prospects import goal_for
 from estiba.solver.tours import stowing
 from estiba.solver.tours.operators import TourOperators
 from estiba.solver.tours.pallets import PalletTourProblem, PalletTourSearch
 from estiba.solver.tours.problem import TourProblem
-from estiba.solver.stowage.prospects import goal_for
 
 LEAST_SECONDS = 20.0  # for the first tours, however short the run: no plan at all would help nobody
 

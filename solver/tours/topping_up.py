@@ -87,16 +87,16 @@ class TopUp:
         failures, tried = 0, set[str | int]()
         while failures < MOST_FAILURES and len(tried) < MOST_ROUTED:
             layout = self.layouts[place]
-            offers = [offer for offer in self._offers(layout) if offer[0] not in tried]
+            offers = {stop: offer for stop, offer in self._offers(layout) if stop not in tried}
             yield 1_000 * (1 + len(self._left))
-            for stop, offer in offers[:MOST_ROUTED]:
+            for stop in list(offers)[:MOST_ROUTED]:
                 tried.add(stop)
                 yield ROUTE_WORK * (1 + len(layout.route or ())) ** 2
                 if route := self._routed(layout.route or (), stop):
                     break
             else:
                 return
-            if (fuller := (yield from self._with(layout, route, offer, effort))) is None:
+            if (fuller := (yield from self._with(layout, route, offers[stop], effort))) is None:
                 failures += 1
             else:
                 self._left[stop] -= pieces_in(fuller.rows) - pieces_in(layout.rows)

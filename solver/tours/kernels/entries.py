@@ -42,7 +42,7 @@ def begin(days: Table, memories: Table, routers: Table, kinds: Table, members: T
 
 @entry
 def recall(days: Table, memories: Table, routers: Table, tour: int) -> tuple[int, int, int, float, bool]:
-    """For a tour that is set up: its number in the pool or 0, its tries, a similar one, its excess, and if it is late."""
+    """Of a tour that is set up: its number in the pool or 0, its tries, a similar one, its excess, if it is late."""
     day, memory, router = days[0], memories[0], routers[0]
     slot, over = (
         tour_slot(day, memory, router, tour, 0),

@@ -185,7 +185,7 @@ def _waits(work: Record, piece: int, waiting: int) -> float:
             wait += MOST_BOXES * (boxes[Z1, other] <= boxes[Z0, piece])
         elif shared(boxes[Z0, piece], boxes[Z1, piece], boxes[Z0, other], boxes[Z1, other]):
             wait += boxes[X1, other] <= boxes[X0, piece]
-    return wait + boxes[X1, piece] / LONGEST_ROOM
+    return float(wait + boxes[X1, piece] / LONGEST_ROOM)
 
 
 @leaf
