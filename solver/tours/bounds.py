@@ -71,9 +71,8 @@ class TourBounds(Bounds):
             fits = (volumes <= one.room_volume * TOLERANCE) & (weights <= one.payload * TOLERANCE)
             is_admitted = sets @ (owned @ ~problem.admitted[one.index]) == 0
             for stops in np.flatnonzero(fits & np.isfinite(lengths) & is_admitted).tolist():
-                if _is_better(
-                    tour := (one.cost + distance_cost(one.container) * lengths[stops], one.volume), single[stops]
-                ):
+                tour = one.cost + distance_cost(one.container) * lengths[stops], one.volume
+                if _is_better(tour, single[stops]):
                     single[stops] = tour
         best = [(0.0, 0)]
         for stops in range(1, len(lengths)):
@@ -86,10 +85,8 @@ class TourBounds(Bounds):
 
     def proves_best(self, solution: Solution) -> bool:
         problem = self.problem
-        if isinstance(problem, PalletTourProblem):
-            return problem.freight is None or not problem.level().usable_types
-        if not problem.usable_types:
-            return True
+        if not problem.stock.any() or isinstance(problem, PalletTourProblem):
+            return not problem.stock.any()
         if not (solution.is_complete and is_small_day(problem)) or problem.rules.split_stops or problem.instance.loaded:
             return False
         return not _is_better(self._least, (solution.cost, -solution.rank.minus_container_volume))

@@ -193,7 +193,8 @@ class TourOperators(Operators):
         region, around, kept = yield from self._opened(solution, member, size, thaws)
         around = replace(around, tabu=[Tour(part[0], part[1:]) for part in tabu])
         worth = self._network.worth(region + around.rest)
-        if len(region) > 1 and not worth[0] and self.rng.random() < FEWER_VEHICLES:
+        is_fleet_short = worth[0] < 0 and not self._network.spare(region + around.rest).any()
+        if len(region) > 1 and not is_fleet_short and self.rng.random() < FEWER_VEHICLES:
             # Emptying a vehicle takes many steps that gain nothing, so the annealing seldom does it unaided.
             least = min(region, key=lambda tour: self.router.day["volume"][list(tour.members)].sum())
             if self.problem.container_types[least.kind].loaded_index is None:

@@ -231,6 +231,7 @@ class Router:
             # Older work fades, so that one long try is soon forgiven, and idle times save up little.
             fading = FADING ** (router["work"] / 1e7)
             router["earlier_work"] = fading * (router["earlier_work"] + router["work"])
+            router["probe_work"] = fading * router["probe_work"]
             router["try_work"][:] = fading * router["try_work"]
         self.evaluations += int(router["iterations"])
         return self._tours(BEST, range(router["tour_count"])) if router["missing"][BEST] < math.inf else list(tours)

@@ -35,6 +35,9 @@ def first_solution(problem: TourProblem | PalletTourProblem, deadline: float = m
 def tour_search(
     problem: TourProblem | PalletTourProblem, seed: int, island: int, parameters: Any, kind: type[Search]
 ) -> Search:
+    routed = problem.freight and problem.level() if isinstance(problem, PalletTourProblem) else problem
+    if not (routed and routed.usable_types):
+        return stowing.TourStower(problem, seed, island, parameters, kind)  # with no vehicle to stow, it idles
     if isinstance(problem, PalletTourProblem):
         inner = tour_search(problem.level(problem.stowing), seed, island, parameters, kind)
         return PalletTourSearch(problem, seed, island, parameters, inner)

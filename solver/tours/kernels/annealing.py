@@ -27,6 +27,7 @@ from estiba.solver.tours.kernels.tours import conclude, copy_absent, copy_tour, 
 TYPE_EXCHANGES = 0.15  # the share of the iterations
 PROMISING_TRIES = 2  # that a tour gets at once, if the trial would be the best plan so far
 FIRST_TRY_SHARE, RETRY_SHARE = 0.4, 0.08  # of the work: for first tries, and for each further level of tries
+PROBES, PROBE_SHARE = 0.1, 0.03  # at most: of the iterations, and of the work
 LEAST_DARING, MOST_DARING, DARING_STEP = 1.0, 7.0, 0.004
 LEAST_PRESSURE, MOST_PRESSURE = 0.1, 1e4
 LEAST_PRICE = 0.02  # in a penalty, so that even worthless cargo is worth a detour
@@ -108,7 +109,7 @@ def _novelty(day: Record, memory: Record, router: Record) -> float:
 
 @leaf
 def _draw_leniency(day: Record, router: Record) -> None:
-    router.limit = router.daring
+    router.limit, router.is_probing = router.daring, False
     router.thrift = 1.0 if day.type_count == 1 else min(1.0, 2 * uniform(router))
     if not router.trusts:
         # The limit rises while the packer has little to do, as it has once the likely tours are known.
@@ -116,6 +117,9 @@ def _draw_leniency(day: Record, router: Record) -> None:
         router.most_daring += DARING_STEP if is_idle else -DARING_STEP
         router.most_daring = min(max(router.most_daring, LEAST_DARING), MOST_DARING)
         router.limit = router.most_daring - router.daring_range * uniform(router)
+        # Tidy cargo fills a vehicle far beyond the estimate, which only learns that if such tours are tried.
+        if router.probe_work <= PROBE_SHARE * (router.earlier_work + router.work) and uniform(router) < PROBES:
+            router.is_probing, router.limit = True, router.most_daring + 3 / uniform(router) ** 2
         # Each level of tries has its share of the work, so the tours that are wanted most often get the most.
         level = 1 + int(uniform(router) * (MOST_TRIES - 1))
         spent = 0

@@ -64,6 +64,7 @@ def note_answer(
     if not memory.slots[tour_slot(day, memory, router, tour, 0), POOLED]:  # so too if there was no room to pool it
         note_failure(day, memory, router, tour, tries + 1)
     router.try_work[min(tries, MOST_TRIES - 1)] += work
+    router.probe_work += work * router.is_probing
     router.work += work
 
 

@@ -16,6 +16,7 @@ import estiba
 from estiba.cluster.executor import ClusterError
 from estiba.cluster.on_ray import private
 from estiba.instances.writing.documents import read_plan
+from estiba.jobs.bench.days import delivery_day
 from estiba.solver.core.compiler.jit import cache_folder
 from ray_nodes import evaluations_in, wait_until
 
@@ -101,6 +102,13 @@ def test_ray_gives_the_plan_that_threads_give_and_leaves_the_caller_as_it_was(tm
     islands = estiba.Store().table("islands", on_ray.run_id).to_pylist()
     assert len({island["pid"] for island in islands}) == 3
     assert all(island["node"] for island in islands)
+
+
+def test_ray_gives_the_tours_that_threads_give():
+    instance, options = estiba.read(delivery_day(3, 16)), {"epochs": 4, "interval": 0.05, "seed": 7}
+    on_threads, on_ray = (estiba.solve(instance, ray=ray, islands="ga,tabu", **options) for ray in (False, True))
+    assert on_ray.plan == on_threads.plan
+    assert all(estiba.Store().table("islands", on_ray.run_id)["node"].to_pylist())
 
 
 def test_ray_listens_on_loopback_and_ctrl_c_keeps_the_plan_and_leaves_no_process(searching, tmp_path):
