@@ -68,8 +68,12 @@ def test_each_stop_that_is_left_has_its_reason():
 def test_a_small_day_is_proven_only_when_it_is_the_cheapest():
     search = searched(cubes_day(EAST_AND_WEST, [2] * 4))
     assert (search.best.cost, TourBounds(search.problem).proves_best(search.best)) == (44, True)
-    apart = searched(cubes_day([[10, 0], [11, 0]], [1, 1], [{"length": 1.9, "width": 1.9}]))
-    assert not TourBounds(apart.problem).proves_best(apart.best)
+    assert not TourBounds(search.problem).proves_best(Solution(search.problem, search.best.layouts[:1]))
+    # By volume these two would share a van, and the bound knows nothing of shapes.
+    cube = {"length": 2, "width": 2, "height": 2}
+    cargo = [cube | {"name": "crate", "stop": 1}, cube | {"name": "long crate", "length": 3, "stop": 2}]
+    apart = searched(cubes_day([[10, 0], [11, 0]], [1, 1], [{"length": 3, "width": 3, "height": 3}], cargo=cargo))
+    assert (apart.best.cost, TourBounds(apart.problem).proves_best(apart.best)) == (42, False)
 
 
 @both_searches
