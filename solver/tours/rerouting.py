@@ -81,7 +81,7 @@ class Rerouter:
             SKETCHED_REMOVALS,
             daring,
             trusts=True,
-            patience=tries - 1,
+            open_tries=2**tries - 1,
         )
         for repair in range(1, REPAIRS + 1):
             sketch = yield from self._annealed(region, replace(around, rest=around.rest + settled), annealing)
@@ -96,7 +96,7 @@ class Rerouter:
                 effort=effort / 3,
                 heat=(REPAIR_HEAT * leg, COLD * leg),
                 daring=annealing.daring - CAUTION * repair,
-                patience=0,
+                open_tries=1,
                 novelty_cost=NOVELTY_COST * repair * leg,
             )
             if repair >= OPEN_REPAIRS:

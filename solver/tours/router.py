@@ -49,7 +49,7 @@ class Annealing:
     daring: float  # see kernels/records.py, also for the rest
     daring_range: float = 0.0
     trusts: bool = False
-    patience: int = 0
+    open_tries: int = 1
     novelty_cost: float = 0.0
     aspiration: float = -math.inf
     tabu: Collection[Tour] = ()
@@ -194,7 +194,7 @@ class Router:
             "daring",
             "daring_range",
             "trusts",
-            "patience",
+            "open_tries",
             "novelty_cost",
             "aspiration",
         ):

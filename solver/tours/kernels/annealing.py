@@ -26,7 +26,8 @@ from estiba.solver.tours.kernels.tours import conclude, copy_absent, copy_tour, 
 
 TYPE_EXCHANGES = 0.15  # the share of the iterations
 PROMISING_TRIES = 2  # that a tour gets at once, if the trial would be the best plan so far
-FIRST_TRY_SHARE, RETRY_SHARE = 0.4, 0.08  # of the work: for first tries, and for each further level of tries
+FIRST_TRY_SHARE, RETRY_SHARE = 0.33, 0.15  # of the work: for first tries, and for second ones
+RETRY_DECAY = 0.7  # of that share, for each further try
 PROBES, PROBE_SHARE = 0.1, 0.03  # at most: of the iterations, and of the work
 LEAST_DARING, MOST_DARING, DARING_STEP = 1.0, 7.0, 0.004
 LEAST_PRESSURE, MOST_PRESSURE = 0.1, 1e4
@@ -121,11 +122,10 @@ def _draw_leniency(day: Record, router: Record) -> None:
         if router.probe_work <= PROBE_SHARE * (router.earlier_work + router.work) and uniform(router) < PROBES:
             router.is_probing, router.limit = True, router.most_daring + 3 / uniform(router) ** 2
         # Each level of tries has its share of the work, so the tours that are wanted most often get the most.
-        level = 1 + int(uniform(router) * (MOST_TRIES - 1))
-        spent = 0
-        for tries in range(1, level + 1):
-            spent = max(spent, router.try_work[tries])
-        router.patience = level if spent < RETRY_SHARE * (router.earlier_work + router.work) else 0
+        router.open_tries, allowed = 1, RETRY_SHARE * (router.earlier_work + router.work)
+        for tries in range(1, MOST_TRIES):
+            router.open_tries |= (router.try_work[tries] < allowed) << tries
+            allowed *= RETRY_DECAY
 
 
 @leaf
@@ -164,7 +164,8 @@ def _next_question(day: Record, memory: Record, router: Record) -> int:
         if day.reversible and backward < tries:
             reverse(day, memory, router, tour)
             tries = backward
-        if tries > max(router.patience, router.is_promising * PROMISING_TRIES * is_small(day, router, tour)):
+        is_urgent = router.is_promising and tries < PROMISING_TRIES and is_small(day, router, tour)
+        if not (is_urgent or router.open_tries >> tries & 1):
             return REFUSED
         over = tries + excess(day, memory, router.kind[TRIAL, tour], router.bulk[tour])
         if over > most:

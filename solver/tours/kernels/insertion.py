@@ -24,7 +24,7 @@ def is_hopeful(day: Record, memory: Record, router: Record, key: int, forward: i
     for way in range(1 + day.reversible):
         slot = slot_of(memory, key + (backward if way else forward))
         router.work += 2
-        if memory.slots[slot, POOLED] or (is_likely and memory.slots[slot, TRIES] <= router.patience):
+        if memory.slots[slot, POOLED] or (is_likely and router.open_tries >> memory.slots[slot, TRIES] & 1):
             return True
     return False
 

@@ -138,7 +138,7 @@ ROUTER = record_type(
     # The iteration in hand
     is_verifying="?",
     limit="f8",  # as `daring`
-    patience="i8",  # a tour that has failed this often or less may be tried again
+    open_tries="i8",  # bit n says whether a tour that has failed n times may be tried
     thrift="f8",  # how much of a vehicle's fixed cost an insertion counts
     is_probing="?",
     is_promising="?",
