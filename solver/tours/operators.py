@@ -32,8 +32,9 @@ LEAST_EFFORT = 1_000_000
 SKETCH_WORK, BUILD_WORK = 60_000, 50_000  # for each consignment
 FIRST_DARING, DARINGS = -1.5, (-1, 2.0)  # of a sketch; see kernels/estimate.py
 SKETCH_SHARE, PARTITIONING_SHARE = 0.7, 0.1  # of the work; the former with large loads
-DARING_PER_TRY, FURTHER_TRIES = 0.5, 0.5  # a sketch that gets more tries of the packer dares more
-CROSSING_SHARE = 0.12
+DARING_PER_TRY = 0.5  # a sketch that gets more tries of the packer dares more
+LAST_TRY_CHANCE = 0.5  # the chance, at each try that a sketch is granted, that it gets no further one
+CROSSING_SHARE = 0.12  # the most of the work that goes to crossovers
 FEWER_VEHICLES = 0.25  # the share of the annealings that must do without one of their vehicles
 THAWING = 0.7  # the share of the moves that first take the topping up out of their region
 MOST_USAGE = 0.8  # of the memory, beyond which it is emptied
@@ -201,7 +202,7 @@ class TourOperators(Operators):
                 region, around = [tour for tour in region if tour != least], replace(around, withheld=least.kind)
         if sketches:
             tries = min(
-                int(self.rng.geometric(FURTHER_TRIES)),
+                int(self.rng.geometric(LAST_TRY_CHANCE)),
                 1 + int(math.log(max(1, GROWTH * effort / LEAST_EFFORT), GROWTH)),
             )
             work = SKETCH_WORK * max(10, len(members_of(region)))
