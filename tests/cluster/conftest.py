@@ -27,8 +27,10 @@ def run(monkeypatch):
         monkeypatch.setattr("estiba.cluster.island.warm_up", lambda *arguments: None)
         bounds = SimpleNamespace(proves_best=lambda solution: solution.fill == PERFECT)
         incumbent = Incumbent(bounds, settings, Best(Filled(10), None, "construction", 0, 0))
+        problem = SimpleNamespace(instance=SimpleNamespace(goal="fill", pallets=None))
         specs = [
-            IslandSpec(island, name, None, settings) for island, name in enumerate(names or ["scripted"] * len(scripts))
+            IslandSpec(island, name, problem, settings)
+            for island, name in enumerate(names or ["scripted"] * len(scripts))
         ]
         try:
             reason = Archipelago(specs, settings, executor, incumbent, SearchClock(), log, checkpoints).run(interrupted)

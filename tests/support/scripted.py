@@ -12,7 +12,7 @@ PERFECT = 100
 class Filled:
     fill: float
     meets_minimum: bool = True
-    stowing = None
+    stowing = cost = None
     pieces = 1
     digest = property(lambda self: str(self.fill))
 
