@@ -32,11 +32,12 @@ Faults = dict[tuple[int, int], str]  # by row, from 1, and column, from 0
 def sheets(content: bytes, most_cells: int) -> list[dict[str, Any]] | str:
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     faults, spans = _from_xml(content)
+    is_ods = _is_ods(content)
     found = []
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
-        sheet = book.get_sheet_by_name(about.name)
+        sheet = book.get_sheet_by_name(about.name, load_merged_cells=not is_ods)
         rows: dict[int, list[Any]] = {}
         top, left = sheet.start or (0, 0)
         for number, row in enumerate(sheet.to_python(), top + 1):
@@ -50,11 +51,17 @@ def sheets(content: bytes, most_cells: int) -> list[dict[str, Any]] | str:
             cells = rows.setdefault(number, [])
             cells += [""] * (column + 1 - len(cells))
             cells[column] = fault
-        merged = [(r0 + 1, c0, r1 + 1, c1) for (r0, c0), (r1, c1) in sheet.merged_cell_ranges or []]
+        if is_ods:
+            merged = spans.get(about.name, [])
+        else:
+            merged = [(r0 + 1, c0, r1 + 1, c1) for (r0, c0), (r1, c1) in sheet.merged_cell_ranges]
         hidden = about.visible != SheetVisibleEnum.Visible
-        merged += spans.get(about.name, [])
         found.append({"name": about.name, "hidden": hidden, "rows": sorted(rows.items()), "merged": merged})
     return found
+
+
+def _is_ods(content: bytes) -> bool:
+    return content.startswith(b"PK") and "content.xml" in zipfile.ZipFile(io.BytesIO(content)).namelist()
 
 
 def _from_xml(content: bytes) -> tuple[dict[str, Faults], dict[str, list[tuple[int, int, int, int]]]]:
@@ -64,7 +71,7 @@ def _from_xml(content: bytes) -> tuple[dict[str, Faults], dict[str, list[tuple[i
     if not content.startswith(b"PK"):
         return faults, spans
     archive = zipfile.ZipFile(io.BytesIO(content))
-    if "content.xml" in archive.namelist():
+    if _is_ods(content):
         for name, row, column, cell in _ods_cells(archive.read("content.xml")):
             down, across = (int(cell.get(f"{_TABLE}number-{way}-spanned", 1)) for way in ("rows", "columns"))
             if down * across > 1:

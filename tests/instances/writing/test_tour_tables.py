@@ -7,7 +7,7 @@ from estiba import write_plan
 
 
 def tours_sheet(path):
-    return CalamineWorkbook.from_path(path).get_sheet_by_name("Tours").to_python()
+    return CalamineWorkbook.from_path(path).get_sheet_by_name("Tours", load_merged_cells=False).to_python()
 
 
 def test_a_workbook_has_a_row_for_each_arrival(tmp_path):
